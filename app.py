@@ -1,0 +1,97 @@
+"""Reefgrid: serves the dashboard, or runs one command."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+# Installed, this file sits inside `reefgrid/`. Its folders keep their own names either way,
+# because numba's cache records the module that each kernel came from.
+ROOT = Path(__file__).resolve().parent
+if str(ROOT) not in sys.path:
+    sys.path.insert(0, str(ROOT))
+
+USER_MISTAKE, INTERRUPTED = 2, 130
+
+
+def create_app(home: Path) -> "Dash":
+    """The dashboard, with its projects kept in `home`. Its `server` is the WSGI application."""
+    from components.dashboard import build_dashboard
+
+    return build_dashboard(ROOT, home)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="reefgrid", description="Design microgrids. With no command, serve the dashboard."
+    )
+    parser.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+    parser.add_argument("--port", type=int, default=8050, help="default: 8050")
+    parser.add_argument("--home", type=Path, help="the folder for projects and runs")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = parser.add_subparsers(dest="command")
+
+    run = commands.add_parser("run", help="optimize a case, and write the result as JSON")
+    run.add_argument("case", help="a case.toml, or example:network")
+    run.add_argument("--out", type=Path, required=True, help="the result file")
+    run.add_argument("--algorithm", help="default: the case's, or the study's best")
+    run.add_argument("--seed", type=int)
+    run.add_argument("--seconds", type=float, help="search this long, not for a fixed count")
+    run.add_argument("--generations", type=int)
+    run.add_argument("--substrates", type=_comma_list, help="such as DE,SBX,2PX")
+
+    inspect = commands.add_parser("inspect", help="print, as JSON, how a file is read")
+    inspect.add_argument("file", type=Path)
+    inspect.add_argument("--unit", help="W, kW, MW, or Wh, kWh, MWh in each step")
+    inspect.add_argument("--column", dest="columns", action="append", help="read only this load")
+    inspect.add_argument("--step", dest="step_min", type=int, help="minutes, if there are no dates")
+    inspect.add_argument("--time-zone", help="the file's clock: standard, UTC, Europe/Paris, ...")
+    inspect.add_argument("--decimal", choices=["point", "comma"])
+    return parser
+
+
+def _comma_list(text: str) -> list[str]:
+    return [part.strip().upper() for part in text.split(",") if part.strip()]
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _dispatch(args: argparse.Namespace) -> None:
+    if args.command is None:
+        from components.server import serve
+
+        serve(create_app, args.home, args.host, args.port, open_browser=not args.no_browser)
+        return
+    from engine import commands
+
+    if args.command == "run":
+        settings = _given(args, "algorithm", "seed", "seconds", "generations", "substrates")
+        commands.run_case(args.case, args.out, settings)
+    else:
+        choices = _given(args, "unit", "columns", "step_min", "time_zone", "decimal")
+        commands.inspect_file(args.file, choices)
+
+
+def main(argv: list[str] | None = None) -> int:
+    from engine.errors import InputError
+
+    # The search has its own threads, and matrices here are too small to gain from more.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        _dispatch(_parser().parse_args(argv))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return USER_MISTAKE
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

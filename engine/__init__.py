@@ -1,0 +1,1 @@
+"""Everything that computes or stores. Nothing here draws."""

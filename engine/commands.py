@@ -1,0 +1,104 @@
+"""What the commands other than serving do."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import Fault, InputError
+from engine.model.base import revised, validated
+from engine.readers.case import EXAMPLE_PREFIX, example_path, naming, read_case
+from engine.readers.files import read_file
+from engine.readers.options import ReadOptions
+from engine.readers.text import read_bytes
+
+if TYPE_CHECKING:
+    from engine.studies.study import Progress
+
+
+class _Terminal:
+    """Progress on standard error. An interrupt ends the search and keeps its front."""
+
+    def __init__(self) -> None:
+        self.interrupted = threading.Event()
+        self._next_line = time.monotonic() + 1
+
+    def report(self, progress: "Progress") -> None:
+        if time.monotonic() >= self._next_line:
+            self._next_line = time.monotonic() + max(1, progress.seconds / 10)
+            _say(
+                f"{progress.fraction_done:4.0%}  {progress.evaluations:,} evaluations, "
+                f"{len(progress.front()):,} designs on the front"
+            )
+
+    def wants_stop(self) -> bool:
+        return self.interrupted.is_set()
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def run_case(name: str, out: Path, overrides: Mapping[str, Any]) -> None:
+    from engine.studies.registry import STUDIES  # `inspect` starts faster without numba
+
+    is_example = name.startswith(EXAMPLE_PREFIX)
+    path = example_path(name.removeprefix(EXAMPLE_PREFIX)) if is_example else Path(name)
+    case = read_case(path / "case.toml" if path.is_dir() else path)
+    project, study = case.project, STUDIES[case.project.study]
+    changes = dict(overrides)
+    stated = project.search.algorithm or next(iter(study.algorithms))
+    if changes.get("algorithm", stated) != stated:  # the case's choices were for another algorithm
+        changes = {"substrates": None, "generations": None} | changes
+    if "generations" in overrides:
+        changes.setdefault("seconds", None)
+    try:
+        project = revised(project, search=revised(project.search, **changes))
+    except InputError as error:
+        raise InputError(*(f"--{f.place[0]}: {f.message}" for f in error.faults)) from None
+
+    def located(fault: Fault) -> Fault:
+        is_flag = fault.place[:1] == ("search",) and fault.place[1] in overrides
+        return Fault(f"--{fault.place[1]}: {fault.message}") if is_flag else case.located(fault)
+
+    if faults := study.check(project):
+        raise InputError(*map(located, faults))
+    if out.is_dir() or not os.access(out if out.exists() else out.parent, os.W_OK):
+        raise InputError(
+            f"{out}: The result cannot be written there. Name a file in a folder that exists."
+        )
+    for warning in case.warnings:
+        _say(f"Note: {warning}")
+    _say("Preparing. The first run after installing compiles the search, which takes a while.")
+    terminal = _Terminal()
+    earlier = signal.signal(signal.SIGINT, lambda *_: terminal.interrupted.set())
+    try:
+        with naming(case.path):
+            result = study.run(project, terminal)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    if result is None:
+        raise KeyboardInterrupt
+    try:
+        out.write_text(result.to_json(), encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{out}: {error.strerror}. Name another file.") from None
+    _say(
+        f"{len(result.designs):,} designs from {result.evaluations:,} evaluations by "
+        f"{result.algorithm} in {result.seconds:.1f} s, written to {out}"
+    )
+
+
+def inspect_file(path: Path, choices: Mapping[str, Any]) -> None:
+    try:
+        options = validated(ReadOptions, choices)
+    except InputError as error:
+        raise InputError(*(f"--{f.place[0]}: {f.message}" for f in error.faults)) from None
+    with naming(path):
+        summary = read_file(read_bytes(path), options).summary()
+    print(json.dumps(summary, indent=2))

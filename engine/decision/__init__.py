@@ -1,0 +1,1 @@
+"""Ways to choose one design from a front."""

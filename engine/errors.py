@@ -1,0 +1,46 @@
+"""Mistakes in the input, told in words that a planner can act on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+Place = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One mistake. `place` is the path of the field, such as ("site", "nodes", 3, "load")."""
+
+    message: str
+    place: Place = ()
+
+    def __str__(self) -> str:
+        where = " ".join(
+            f"row {part + 1}" if isinstance(part, int) else part for part in self.place
+        )
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """One or more faults. Pages show each at its field; the command line prints them."""
+
+    MOST_SHOWN = 8
+
+    def __init__(self, *faults: Fault | str) -> None:
+        self.faults = tuple(Fault(f) if isinstance(f, str) else f for f in faults)
+        lines = [str(fault) for fault in self.faults[: self.MOST_SHOWN]]
+        if len(self.faults) > self.MOST_SHOWN:
+            lines.append(f"... and {len(self.faults) - self.MOST_SHOWN} more.")
+        super().__init__("\n".join(lines))
+
+
+def quoted(text: object) -> str:
+    """A user's text inside a message, cut short so that it cannot flood the page."""
+    text = str(text)
+    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """The first few of some names, for a message that says what the choices are."""
+    texts = [quoted(name) for name in names]
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

@@ -1,0 +1,1 @@
+"""Frozen models of projects, settings and results."""

@@ -1,0 +1,142 @@
+"""Cables, generators, and the limits and prices that they work under."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from engine.model.base import PERCENT, Model, Name, setting
+
+Material = Literal["copper", "aluminium"]
+MOST_UNITS = 10_000
+LARGEST_PRICE = 1e12
+
+# Indicative, for buried XLPE cables: second-hand IEC 60364-5-52 (method D2) figures up to
+# 300 mm², and estimates above.
+AMPACITY_A: dict[Material, dict[float, float]] = {
+    "copper": {
+        6: 49, 10: 65, 16: 84, 25: 107, 35: 129, 50: 153, 70: 188, 95: 226,
+        120: 257, 150: 287, 185: 324, 240: 375, 300: 419, 400: 490, 500: 564, 630: 648,
+    },
+    "aluminium": {
+        16: 64, 25: 82, 35: 98, 50: 117, 70: 144, 95: 172,
+        120: 197, 150: 220, 185: 250, 240: 290, 300: 326,
+    },
+}  # fmt: skip
+# Assumptions, for a planner to replace with quoted prices.
+ASSUMED_PRICE_PER_M_MM2: dict[Material, float] = {"copper": 0.35, "aluminium": 0.12}
+
+
+class CableType(Model):
+    material: Material = setting("copper", "Material", "The conductor.")
+    mm2: float = setting(..., "Section", "Area of one conductor.", "mm²", ge=0.1, le=100_000)
+    ampacity_a: float | None = setting(
+        None, "Ampacity", "The most current in each phase.", "A", ge=0.1, le=1e6
+    )
+    price_per_m: float = setting(
+        ..., "Price", "The cable alone, without laying it.", "per m", ge=0, le=LARGEST_PRICE
+    )
+
+    @property
+    def label(self) -> str:
+        return f"{self.mm2:g} mm² {self.material}"
+
+
+def standard_cables(material: Material) -> tuple[CableType, ...]:
+    price = ASSUMED_PRICE_PER_M_MM2[material]
+    return tuple(
+        CableType(material=material, mm2=mm2, ampacity_a=amps, price_per_m=round(mm2 * price, 2))
+        for mm2, amps in AMPACITY_A[material].items()
+    )
+
+
+class Cables(Model):
+    install_cost_per_m: float = setting(
+        45.0,
+        "Installation cost",
+        "Trenching and laying, for any section. The default is an assumption.",
+        "per m",
+        "C_ins",
+        ge=0,
+        le=LARGEST_PRICE,
+    )
+    resistivity_ohm_mm2_per_m: float = setting(
+        0.0172, "Copper resistivity", "The default is for 20 °C.", "Ω·mm²/m", "ρ", ge=0.001, le=1
+    )
+    aluminium_resistivity_ohm_mm2_per_m: float = setting(
+        0.0283, "Aluminium resistivity", "The default is for 20 °C.", "Ω·mm²/m", ge=0.001, le=1
+    )
+    catalogue: tuple[CableType, ...] = Field(standard_cables("copper"), max_length=100)
+
+    def siemens_m(self, cable: CableType) -> float:
+        """Conductance of one metre of a cable."""
+        if cable.material == "copper":
+            return cable.mm2 / self.resistivity_ohm_mm2_per_m
+        return cable.mm2 / self.aluminium_resistivity_ohm_mm2_per_m
+
+
+class Limits(Model):
+    enforce: bool = setting(
+        True, "Keep current and voltage limits", "In every hour. The published model has none."
+    )
+    voltage_deviation: float = setting(
+        0.05, "Voltage limit", "The most drop or rise at any node.", PERCENT, ge=0.001, le=0.5
+    )
+    radial: bool = setting(False, "Radial networks only", "No loops: one path to each node.")
+
+
+class Economics(Model):
+    currency: str = setting("€", "Currency", "A label; nothing is converted.", max_length=8)
+    energy_price_per_kwh: float | None = setting(
+        None,
+        "Energy price",
+        "What lost energy costs. With it, Results marks the least lifetime cost.",
+        "per kWh",
+        ge=0,
+        le=LARGEST_PRICE,
+    )
+    discount_rate: float = setting(
+        0.06, "Discount rate", "Yearly, net of inflation.", PERCENT, ge=0, le=1
+    )
+    lifetime_years: int = setting(30, "Lifetime", "How long losses count.", "years", ge=1, le=100)
+
+
+class Generator(Model):
+    """One kind of generator: so many equal units, which the study places."""
+
+    name: Name = setting(..., "Name", "What this kind is called in results.")
+    units: int = setting(..., "Units", "How many to place.", ge=0, le=MOST_UNITS)
+    source: Literal["profile", "pv", "wind"] = setting(
+        "profile", "Output from", "A profile, or the weather through the PV or wind model."
+    )
+    profile: Name | None = setting(None, "Profile", "The output of one unit.")
+    unit_kw: float | None = setting(
+        None, "Unit size", "Rated power, for output from the weather.", "kW", gt=0, le=1e6
+    )
+
+
+class PvArray(Model):
+    tilt_deg: float | None = setting(
+        None, "Tilt", "From the horizontal. Empty: the latitude, up to 35°.", "°", ge=0, le=90
+    )
+    azimuth_deg: float | None = setting(
+        None, "Azimuth", "90 is east, 180 south. Empty: to the equator.", "°", ge=0, le=360
+    )
+    power_per_c: float = setting(
+        -0.004, "Heat coefficient", "Change in power per °C of the cell.", PERCENT, ge=-0.02, le=0
+    )
+    losses: float = setting(
+        0.14, "System losses", "Soiling, wiring and the inverter.", PERCENT, ge=0, le=0.9
+    )
+
+
+class WindTurbine(Model):
+    hub_height_m: float = setting(30.0, "Hub height", "Above the ground.", "m", ge=1, le=300)
+    shear_exponent: float = setting(
+        1 / 7, "Shear exponent", "How wind grows with height; 1/7 on open land.", ge=0, le=1
+    )
+    cut_in_ms: float = setting(3.0, "Cut-in speed", "No output below it.", "m/s", ge=0, le=50)
+    rated_ms: float = setting(12.0, "Rated speed", "Full output from here.", "m/s", gt=0, le=50)
+    cut_out_ms: float = setting(25.0, "Cut-out speed", "No output above it.", "m/s", gt=0, le=100)
+    curve: Literal["cubic", "linear"] = setting(
+        "cubic", "Power curve", "Its shape from cut-in to rated speed."
+    )

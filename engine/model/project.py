@@ -1,0 +1,33 @@
+"""A project: everything that a run needs."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from engine.model.base import Model, Name, setting
+from engine.model.equipment import Cables, Economics, Generator, Limits, PvArray, WindTurbine
+from engine.model.search import SearchSettings
+from engine.model.site import Profile, Site, Weather
+
+MOST_PROFILES = 500
+MOST_GENERATOR_KINDS = 10
+
+
+class Project(Model):
+    """Each value is valid by itself. Whether they fit together is for a study to check, so
+    that a half-finished project can be saved."""
+
+    format: Literal[1] = 1
+    name: Name = setting(..., "Name", "What the project is called.")
+    credit: str = setting("", "Credit", "Where the data comes from.", max_length=2000)
+    study: Literal["network"] = "network"
+    site: Site = Site()
+    profiles: dict[Name, Profile] = Field({}, max_length=MOST_PROFILES)
+    weather: Weather | None = None
+    generators: tuple[Generator, ...] = Field((), max_length=MOST_GENERATOR_KINDS)
+    pv: PvArray = PvArray()
+    wind: WindTurbine = WindTurbine()
+    cables: Cables = Cables()
+    limits: Limits = Limits()
+    economics: Economics = Economics()
+    search: SearchSettings = SearchSettings()

@@ -1,0 +1,70 @@
+"""Settings of the search. The reef's defaults are Table 3 of Jiménez-Fernández et al. (2018)."""
+
+from engine.model.base import PERCENT, Model, Name, setting
+
+
+class ReefSettings(Model):
+    prey_probability: float = setting(
+        0.1, "Prey probability", "Chance of a cull in a generation.", PERCENT, "P_p", ge=0, le=1
+    )
+    prey_fraction: float = setting(
+        0.4, "Prey fraction", "The weakest share, which a cull removes.", PERCENT, "F_p", ge=0, le=1
+    )
+    rows: int = setting(14, "Reef rows", "The reef holds rows × columns designs.", ge=2, le=50)
+    columns: int = setting(
+        10, "Reef columns", "The substrates share the cells equally.", ge=2, le=50
+    )
+    occupation: float = setting(
+        0.8, "Starting occupation", "Cells filled at the start.", PERCENT, "ρ₀", gt=0, le=1
+    )
+    spawning_fraction: float = setting(
+        0.97,
+        "Spawning fraction",
+        "Corals that breed by their substrate. The rest brood.",
+        PERCENT,
+        "F_e",
+        ge=0,
+        le=1,
+    )
+    brooding_mutation: float = setting(
+        0.3, "Brooding mutation", "Genes that a brooder redraws.", PERCENT, "P_i", ge=0, le=1
+    )
+    budding_fraction: float = setting(
+        0.05, "Budding fraction", "The best share, which also buds.", PERCENT, "F_a", ge=0, le=1
+    )
+    budding_mutation: float = setting(
+        0.005, "Budding mutation", "Genes that a bud redraws.", PERCENT, "P_a", ge=0, le=1
+    )
+    settlement_attempts: int = setting(
+        3,
+        "Settlement attempts",
+        "Cells that a larva tries before it dies.",
+        "",
+        "N_att",
+        ge=1,
+        le=100,
+    )
+
+
+class SearchSettings(Model):
+    """What is left empty takes the default of the study or of the algorithm."""
+
+    algorithm: Name | None = setting(None, "Algorithm", "The method that searches.")
+    substrates: tuple[Name, ...] | None = setting(
+        None, "Substrates", "Each is a way to breed new designs, and has its own part of the reef."
+    )
+    generations: int | None = setting(
+        None,
+        "Generations",
+        "Rounds of breeding. Empty: the algorithm's default.",
+        symbol="k_max",
+        ge=1,
+        le=1_000_000,
+    )
+    seconds: float | None = setting(
+        None, "Search time", "If set, it replaces the generations.", "s", gt=0, le=86_400
+    )
+    seed: int = setting(
+        1, "Seed", "The same seed and generations give the same front.", ge=0, le=2**32 - 1
+    )
+    reef: ReefSettings = ReefSettings()

@@ -1,0 +1,103 @@
+"""The places to connect, and what is used or measured at them."""
+
+from pydantic import Field
+
+from engine.model.base import Model, Name, setting
+from engine.model.equipment import Material
+from engine.model.series import Series
+
+MOST_NODES = 400
+FARTHEST_M = 1e8
+
+
+class Node(Model):
+    name: Name = setting(..., "Name", "What the node is called in drawings and lists.")
+    x_m: float | None = setting(
+        None, "East", "Position, east of any origin.", "m", ge=-FARTHEST_M, le=FARTHEST_M
+    )
+    y_m: float | None = setting(
+        None, "North", "Position, north of the same origin.", "m", ge=-FARTHEST_M, le=FARTHEST_M
+    )
+    load: Name | None = setting(None, "Load profile", "What the node consumes, if anything.")
+    load_scale: float = setting(1.0, "Scale", "Multiplies the load profile.", ge=0, le=1e6)
+    max_units: int | None = setting(
+        None, "Most units", "Cap on generator units here; empty for none.", ge=0, le=10_000
+    )
+    junction: bool = setting(
+        False, "Junction", "A place where cables may meet. It is connected only where that helps."
+    )
+
+
+class Route(Model):
+    """A pair of nodes, in either order."""
+
+    start: Name = setting(..., "From", "The node at one end.", alias="from")
+    end: Name = setting(..., "To", "The node at the other end.", alias="to")
+
+    @property
+    def pair(self) -> frozenset[str]:
+        return frozenset((self.start, self.end))
+
+
+class Distance(Route):
+    length_m: float = setting(
+        ..., "Length", "Replaces the straight distance.", "m", gt=0, le=FARTHEST_M
+    )
+
+
+class ExistingCable(Route):
+    mm2: float = setting(..., "Section", "A section in the catalogue.", "mm²", gt=0)
+    material: Material = setting("copper", "Material", "The conductor.")
+
+
+class Site(Model):
+    grid_node: Name = setting(
+        "Grid", "Grid connection", "The node where the site meets the main grid.", symbol="PCC"
+    )
+    voltage_v: float = setting(400.0, "Voltage", "Three-phase, line to line.", "V", ge=10, le=1e6)
+    power_factor: float = setting(
+        1.0, "Power factor", "Below 1, every current is larger.", ge=0.1, le=1
+    )
+    nodes: tuple[Node, ...] = Field((Node(name="Grid", x_m=0, y_m=0),), max_length=MOST_NODES)
+    distances: tuple[Distance, ...] = Field((), max_length=MOST_NODES**2)
+    existing: tuple[ExistingCable, ...] = Field((), max_length=MOST_NODES**2)
+    forbidden: tuple[Route, ...] = Field((), max_length=MOST_NODES**2)
+
+
+class Profile(Model):
+    """Mean power in each hour: a load, or the output of one generator unit."""
+
+    power_kw: Series
+    source: str = ""
+
+
+class Station(Model):
+    """Where the weather was measured."""
+
+    latitude: float | None = setting(
+        None, "Latitude", "North is positive. Without it, panels lie flat.", "°", ge=-90, le=90
+    )
+    longitude: float | None = setting(None, "Longitude", "East is positive.", "°", ge=-180, le=180)
+    utc_offset_h: float | None = setting(
+        None, "Time zone", "Standard time, ahead of UTC. Empty: by longitude.", "h", ge=-12, le=14
+    )
+    wind_height_m: float = setting(
+        10.0, "Wind measured at", "Height of the file's wind speed.", "m", ge=1, le=300
+    )
+
+
+class Weather(Model):
+    """A year of hourly means, in the site's standard time."""
+
+    source: str = ""
+    station: Station = Station()
+    ghi_w_m2: Series | None = None
+    dni_w_m2: Series | None = None
+    dhi_w_m2: Series | None = None
+    plane_w_m2: Series | None = None  # already on the panels' plane
+    air_temperature_c: Series | None = None
+    wind_speed_ms: Series | None = None
+
+    @property
+    def sunshine_w_m2(self) -> Series | None:
+        return self.plane_w_m2 or self.ghi_w_m2

@@ -1,0 +1,1 @@
+"""Losses, flows, generator output and money, as pure functions."""

@@ -1,0 +1,184 @@
+"""A project from a case.toml and the tables beside it."""
+
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.errors import Fault, InputError, quoted
+from engine.model.base import Model, validated
+from engine.model.equipment import AMPACITY_A
+from engine.model.project import Project
+from engine.model.series import HOURS_PER_YEAR, MOST_HOURS, Series
+from engine.model.site import Distance, Node, Profile, Weather
+from engine.readers.files import read_file
+from engine.readers.reading import Channel
+from engine.readers.records import read_records
+from engine.readers.roles import without_unit
+from engine.readers.text import decode, read_bytes
+
+EXAMPLES = Path(__file__).parents[2] / "data"
+EXAMPLE_PREFIX = "example:"
+
+
+@dataclass(frozen=True)
+class Case:
+    project: Project
+    warnings: list[str]
+    origins: dict[str, tuple[Path, list[int]]]  # the file and lines of each table of the site
+    path: Path
+
+    def located(self, fault: Fault) -> Fault:
+        """The fault with its file, and its line where it has one, in place of a field's path."""
+        place = fault.place
+        if len(place) > 1 and place[0] == "site" and place[1] in self.origins:
+            file, lines = self.origins[str(place[1])]
+            where = f', line {lines[int(place[2])]}, column "{place[3]}"' if place[2:] else ""
+            return Fault(f"{file}{where}: {fault.message}")
+        return Fault(f"{self.path}: {fault}")
+
+
+def example_path(name: str) -> Path:
+    examples = {path.parent.name: path for path in sorted(EXAMPLES.glob("*/case.toml"))}
+    if name not in examples:
+        choices = ", ".join(EXAMPLE_PREFIX + known for known in examples)
+        raise InputError(f"There is no example {quoted(name)}. Use {choices}.")
+    return examples[name]
+
+
+@contextmanager
+def naming(file: Path | str) -> Iterator[None]:
+    """Put a file's name before each fault that is found in it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{file}: {fault}" for fault in error.faults)) from None
+
+
+class _Files(Model):
+    """The keys of [site] that name other files."""
+
+    nodes: str
+    distances: str | None = None
+    profiles: str | tuple[str, ...] = ()
+    weather: str | None = None
+
+
+class _Sections(Model):
+    """The short way to give a catalogue: copper, priced by its section."""
+
+    sections_mm2: tuple[float, ...]
+    ampacity_a: tuple[float, ...] | None = None
+    material_cost_per_m_mm2: float
+
+
+def read_case(path: Path) -> Case:
+    warnings: list[str] = []
+    with naming(path):
+        try:
+            spec = tomllib.loads(decode(read_bytes(path), []))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"This is not valid TOML: {error}. Correct it there.") from None
+        site = _section(spec, "site")
+        files = validated(_Files, _take(site, _Files), at=("site",))
+        _expand_sections(_section(spec, "cables"))
+        spec.setdefault("name", path.parent.name or path.stem)
+
+    origins = {}
+    for key, model in (("nodes", Node), ("distances", Distance)):
+        if name := getattr(files, key):
+            file = path.parent / name
+            with naming(file):
+                site[key], lines = read_records(read_bytes(file), model, warnings)
+            origins[key] = file, lines
+    spec["profiles"] = {}
+    used = {node.load for node in site.get("nodes", ())} | _generator_profiles(spec)
+    names = (files.profiles,) if isinstance(files.profiles, str) else files.profiles
+    alone = len(names) == 1 and not files.weather
+    for name in names:
+        with naming(path.parent / name):
+            spec["profiles"] |= _profiles(path.parent / name, used, alone, warnings)
+    if files.weather:
+        with naming(path.parent / files.weather):
+            spec["weather"] = _weather(path.parent / files.weather, warnings)
+    with naming(path):
+        return Case(validated(Project, spec), list(dict.fromkeys(warnings)), origins, path)
+
+
+def _section(spec: dict[str, Any], key: str) -> dict[str, Any]:
+    if not isinstance(spec.setdefault(key, {}), dict):
+        raise InputError(Fault(f"Write this as a table, headed [{key}].", (key,)))
+    return spec[key]
+
+
+def _take(section: dict[str, Any], model: type[Model]) -> dict[str, Any]:
+    return {key: section.pop(key) for key in model.model_fields if key in section}
+
+
+def _expand_sections(cables: dict[str, Any]) -> None:
+    if not (given := _take(cables, _Sections)):
+        return
+    short = validated(_Sections, given, at=("cables",))
+    ampacities = short.ampacity_a or [AMPACITY_A["copper"].get(mm2) for mm2 in short.sections_mm2]
+    if len(ampacities) != len(short.sections_mm2):
+        raise InputError(Fault("Give one for each of sections_mm2.", ("cables", "ampacity_a")))
+    rows = [
+        {
+            "mm2": mm2,
+            "ampacity_a": amps,
+            "price_per_m": round(mm2 * short.material_cost_per_m_mm2, 12),
+        }
+        for mm2, amps in zip(short.sections_mm2, ampacities, strict=True)
+    ]
+    more = cables.get("catalogue", [])
+    cables["catalogue"] = rows + more if isinstance(more, list) else more
+
+
+def _generator_profiles(spec: dict[str, Any]) -> set[str]:
+    generators = spec.get("generators")
+    rows = generators if isinstance(generators, list) else []
+    return {str(row.get("profile")) for row in rows if isinstance(row, dict)}
+
+
+def _profiles(
+    file: Path, wanted: set[str | None], alone: bool, warnings: list[str]
+) -> dict[str, Profile]:
+    """The columns that the case names, in kW unless they say otherwise.
+
+    With no other file to line up with, unbroken hourly rows count as they stand, so that a case
+    can be a leap year or any other stretch of time.
+    """
+    reading = read_file(read_bytes(file), profile_names={name for name in wanted if name})
+    channels = reading.of_role("load", "output")
+    as_given = alone and _is_one_run_of_hours(channels)
+    warnings += (
+        f"{file.name}: {note}" for note in (reading.warnings if as_given else reading.notes())
+    )
+    profiles = {}
+    for channel in channels:
+        power_kw = Series(channel.recording.values) if as_given else channel.series(extend=False)
+        if len(power_kw) < HOURS_PER_YEAR:
+            warnings.append(f"{file.name}: losses are for its {len(power_kw):,} hours, not a year.")
+        names = [n for n in wanted if n and channel.name in (n, without_unit(n))] or [channel.name]
+        profiles |= dict.fromkeys(names, Profile(power_kw=power_kw, source=file.name))
+    return profiles
+
+
+def _is_one_run_of_hours(channels: list[Channel]) -> bool:
+    if not channels or len(channels[0].recording.values) > MOST_HOURS:
+        return False
+    first = channels[0].recording
+    hours = first.start_min[0] + 60 * np.arange(len(first.values))
+    return all(np.array_equal(channel.recording.start_min, hours) for channel in channels)
+
+
+def _weather(file: Path, warnings: list[str]) -> Weather:
+    reading = read_file(read_bytes(file))
+    warnings += (f"{file.name}: {note}" for note in reading.notes())
+    if not (weather := reading.weather(file.name)):
+        raise InputError("It has no sunshine or wind speed. Name a weather file.")
+    return weather

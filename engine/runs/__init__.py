@@ -1,0 +1,1 @@
+"""What a background job does with a queued run."""

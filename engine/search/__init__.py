@@ -1,0 +1,1 @@
+"""Multi-objective search. Nothing here knows about electricity."""

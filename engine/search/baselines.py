@@ -1,0 +1,69 @@
+"""The two algorithms that the paper compares itself with."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.config import Config
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.core.repair import Repair
+from pymoo.core.termination import NoTermination
+
+from engine.arrays import Floats
+from engine.search.archive import Archive
+from engine.search.dominance import healthiest
+from engine.search.problem import Population
+from engine.search.substrates import Spawning, harmony_search
+
+Config.warnings["not_compiled"] = False
+
+
+class Nsga2:
+    """pymoo's NSGA-II with its default operators, on the problem's evaluator and repair."""
+
+    def __init__(self, archive: Archive, size: int, rng: np.random.Generator) -> None:
+        problem = archive.problem
+
+        class Adapter(PymooProblem):
+            def _evaluate(self, genes: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
+                batch = archive.assess(genes.astype(starters.dtype))
+                out["F"], out["G"] = batch.objectives, batch.violations
+
+        class Repairer(Repair):
+            def _do(self, _problem: Any, genes: Floats, **_: Any) -> Floats:
+                return problem.repair(genes, rng).astype(float)
+
+        starters = problem.sample(size, rng)
+        adapter = Adapter(
+            n_var=len(problem.lower),
+            n_obj=problem.objective_count,
+            n_ieq_constr=1,
+            xl=problem.lower,
+            xu=problem.upper,
+        )
+        self._algorithm = NSGA2(pop_size=size, sampling=starters.astype(float), repair=Repairer())
+        self._algorithm.setup(adapter, termination=NoTermination(), seed=int(rng.integers(2**31)))
+        self._algorithm.next()
+
+    def step(self) -> dict[str, int]:
+        self._algorithm.next()
+        return {}
+
+
+class HarmonySearch:
+    """Improvises a memory's worth of designs, and keeps the best by rank and crowding."""
+
+    def __init__(self, archive: Archive, size: int, rng: np.random.Generator) -> None:
+        self.archive, self.rng = archive, rng
+        self.memory = archive.assess(archive.problem.sample(size, rng))
+
+    def step(self) -> dict[str, int]:
+        old, problem = self.memory, self.archive.problem
+        improvised = harmony_search(Spawning(old.genomes, old.genomes, problem, self.rng))
+        new = self.archive.assess(problem.repair(improvised, self.rng))
+        genomes = np.concatenate([old.genomes, new.genomes])
+        objectives = np.concatenate([old.objectives, new.objectives])
+        violations = np.concatenate([old.violations, new.violations])
+        kept = healthiest(objectives, violations, len(old.genomes))
+        self.memory = Population(genomes[kept], objectives[kept], violations[kept])
+        return {}

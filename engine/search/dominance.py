@@ -1,0 +1,54 @@
+"""Pareto dominance, ranks and crowding."""
+
+import moocore
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.compiled import kernel
+
+
+@kernel
+def covers(these: Floats, this: int, those: Floats, that: int) -> bool:
+    """Whether one row is no worse than another in every objective."""
+    for objective in range(these.shape[1]):  # noqa: SIM110 - numba has no generators here
+        if these[this, objective] > those[that, objective]:
+            return False
+    return True
+
+
+@kernel
+def uncovered(candidates: Floats, front: Floats) -> Bools:
+    """Which candidates no member of the front equals or dominates."""
+    result = np.ones(len(candidates), np.bool_)
+    for candidate in range(len(candidates)):
+        for member in range(len(front)):
+            if covers(front, member, candidates, candidate):
+                result[candidate] = False
+                break
+    return result
+
+
+def crowding_distances(front: Floats) -> Floats:
+    """Deb's crowding distance: the room between each point's neighbours; infinite at the ends."""
+    distances = np.zeros(len(front))
+    for values in front.T:
+        order = np.argsort(values, kind="stable")
+        ranked = values[order]
+        if ranked[-1] > ranked[0]:
+            distances[order[1:-1]] += (ranked[2:] - ranked[:-2]) / (ranked[-1] - ranked[0])
+            distances[order[[0, -1]]] = np.inf
+    return distances
+
+
+def healthiest(objectives: Floats, violations: Floats, count: int) -> Ints:
+    """The best `count` rows: feasible first, then by rank, then the least crowded."""
+    feasible = violations == 0
+    ranks = np.zeros(len(objectives))
+    room = np.zeros(len(objectives))
+    if feasible.any():
+        ranks[feasible] = moocore.pareto_rank(objectives[feasible])
+        # Crowding decides only within the rank that the cut goes through.
+        last = np.sort(ranks[feasible])[min(count, feasible.sum()) - 1]
+        cut = feasible & (ranks == last)
+        room[cut] = crowding_distances(objectives[cut])
+    return np.lexsort((-room, ranks, violations))[:count]

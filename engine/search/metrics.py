@@ -1,0 +1,43 @@
+"""Measures of a front of minimised objectives."""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+from scipy.spatial import KDTree
+
+from engine.arrays import Floats
+from engine.model.result import Metrics
+
+REFERENCE_MARGIN = 1.1
+
+
+def front_metrics(front: Floats) -> Metrics:
+    """HA, SPR, SPA and HRS on the paper's 1/(1+f) scale, and the front's own hypervolume."""
+    scores = 1 / (1 + front)
+    gaps = np.ones(1)
+    if len(front) > 1:
+        gaps = KDTree(scores).query(scores, k=2, p=1)[0][:, 1]
+    return Metrics(
+        hyperarea=moocore.hypervolume(scores, ref=np.zeros(front.shape[1]), maximise=True),
+        spread=float(np.linalg.norm(np.ptp(scores, axis=0))),
+        spacing=gaps.std(ddof=1) if len(gaps) > 1 else 0.0,
+        hole_relative_size=gaps.max() / gaps.mean() if gaps.any() else 1.0,
+        hypervolume=normalised_hypervolume(front, [front]),
+    )
+
+
+def normalised_hypervolume(front: Floats, frame: Sequence[Floats]) -> float:
+    """The share of a box that the front dominates.
+
+    The box runs from the best of each objective to a tenth beyond the worst, among the
+    non-dominated points of all the fronts in `frame`. Compare only values from one frame.
+    """
+    if not len(front):
+        return 0.0
+    best = moocore.filter_dominated(np.vstack(frame))
+    span = np.ptp(best, axis=0)
+    # Where the frame has no extent, a point's distance counts relative to the value itself.
+    span = np.where(span > 0, span, np.where(best[0] != 0, np.abs(best[0]), 1))
+    scaled = (front - best.min(axis=0)) / span / REFERENCE_MARGIN
+    return float(moocore.hypervolume(scaled, ref=np.ones(front.shape[1])))

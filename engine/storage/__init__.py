@@ -1,0 +1,1 @@
+"""Projects and runs in the database."""

@@ -1,0 +1,1 @@
+"""The network study: cables and generator places, against cost and losses."""

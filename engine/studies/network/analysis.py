@@ -1,0 +1,175 @@
+"""One design, hour by hour: what each line carries and what each node sees.
+
+This shares no arithmetic with the search's evaluator, so the page's figures also check it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError, listed, quoted
+from engine.model.equipment import CableType
+from engine.model.result import Design, Line
+from engine.studies.network.geometry import allowed_lengths_m
+from engine.studies.network.layout import Layout
+
+WITHIN_ROUNDING = 1 + 1e-7
+
+
+@dataclass(frozen=True)
+class LineReport:
+    line: Line
+    cable: CableType
+    length_m: float
+    existing: bool
+    cable_cost: float
+    install_cost: float
+    losses_kwh: float
+    peak_a: float  # in each phase
+    loading: float | None  # of the ampacity, where the catalogue has one
+    cuts_off: tuple[str, ...]  # the nodes that lose the grid if this line fails
+
+    @property
+    def cost(self) -> float:
+        return self.cable_cost + self.install_cost
+
+
+@dataclass(frozen=True)
+class Report:
+    lines: tuple[LineReport, ...]
+    voltage_change: dict[str, float]  # each connected node's worst; negative is a drop
+    voltage_limit: float
+
+    @property
+    def cost(self) -> float:
+        return sum(line.cost for line in self.lines)
+
+    @property
+    def losses_kwh(self) -> float:
+        return sum(line.losses_kwh for line in self.lines)
+
+    def breaches(self) -> list[str]:
+        """A sentence for each limit that is passed, the worst first."""
+        found = [
+            (
+                report.loading,
+                f"The {report.cable.label} cable from {quoted(report.line.start)} to "
+                f"{quoted(report.line.end)} carries {report.peak_a:,.0f} A, past its current "
+                f"limit of {report.cable.ampacity_a:,.0f} A.",
+            )
+            for report in self.lines
+            if report.loading
+        ] + [
+            (
+                abs(change) / self.voltage_limit,
+                f"The voltage at node {quoted(name)} {'drops' if change < 0 else 'rises'} by "
+                f"{abs(change):.1%}, past the voltage limit of {self.voltage_limit:.1%}.",
+            )
+            for name, change in self.voltage_change.items()
+        ]
+        return [text for share, text in sorted(found, reverse=True) if share > WITHIN_ROUNDING]
+
+
+class Analyst:
+    """Analyses any number of designs of one project."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.lengths_m = allowed_lengths_m(layout.project.site)[
+            np.ix_(layout.site_rows, layout.site_rows)
+        ]
+        self.existing = {(c.pair, c.material, c.mm2) for c in layout.project.site.existing}
+
+    def report(self, design: Design) -> Report:
+        layout, project, lines = self.layout, self.layout.project, design.lines or ()
+        ends = np.array([(layout.number[x.start], layout.number[x.end]) for x in lines], np.int64)
+        ends = ends.reshape(-1, 2)
+        cables = [layout.cables[layout.type_of[x.material, x.mm2] - 1] for x in lines]
+        length_m = self.lengths_m[*ends.T]
+        siemens = np.array([project.cables.siemens_m(cable) for cable in cables]) / length_m
+        order, parent = self._paths_to_grid(ends)
+
+        drops = self._drops_per_profile(design, ends, siemens, order[1:])
+        amps = (drops[ends[:, 0]] - drops[ends[:, 1]]) * siemens[:, None]
+        low_a, high_a, squared_a = _hourly_extremes(amps, layout.series_a)
+        low_v, high_v, _ = _hourly_extremes(drops, layout.series_a)
+        peak_a = np.maximum(high_a, -low_a) / np.sqrt(3)
+        change = -np.where(high_v >= -low_v, high_v, low_v) / project.site.voltage_v
+
+        reports = []
+        for row, cut in enumerate(self._cut_off_by_each(ends, order, parent)):
+            line, cable = lines[row], cables[row]
+            existing = (line.pair, line.material, line.mm2) in self.existing
+            bought_m = 0.0 if existing else length_m[row]
+            reports.append(
+                LineReport(
+                    line=line,
+                    cable=cable,
+                    length_m=length_m[row],
+                    existing=existing,
+                    cable_cost=bought_m * cable.price_per_m,
+                    install_cost=bought_m * project.cables.install_cost_per_m,
+                    losses_kwh=squared_a[row] / siemens[row] / 1000,
+                    peak_a=peak_a[row],
+                    loading=peak_a[row] / cable.ampacity_a if cable.ampacity_a else None,
+                    cuts_off=cut,
+                )
+            )
+        voltage_change = {layout.nodes[n].name: change[n] for n in self._in_site_order(order)}
+        return Report(tuple(reports), voltage_change, project.limits.voltage_deviation)
+
+    def _in_site_order(self, numbers: Ints | list[int]) -> list[int]:
+        return sorted(numbers, key=self.layout.site_rows.__getitem__)
+
+    def _paths_to_grid(self, ends: Ints) -> tuple[Ints, Ints]:
+        nodes = self.layout.nodes
+        graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(nodes),) * 2).tocsr()
+        order, parent = breadth_first_order(graph, len(nodes) - 1, directed=False)
+        reached = set(order.tolist())
+        stranded = [n.name for i, n in enumerate(nodes) if i not in reached and not n.junction]
+        if stranded:
+            raise InputError(
+                f"That would leave {listed(stranded)} with no path to the grid. "
+                "Add another cable first."
+            )
+        return order, parent
+
+    def _drops_per_profile(self, design: Design, ends: Ints, siemens: Floats, fed: Ints) -> Floats:
+        layout = self.layout
+        shares = layout.node_shares.copy()
+        shares[:, : len(layout.generators)] = -layout.placed_units(design).T
+        laplacian = np.zeros((len(layout.nodes),) * 2)
+        laplacian[*ends.T] = -siemens
+        laplacian += laplacian.T
+        laplacian -= np.diag(laplacian.sum(axis=1))
+        drops = np.zeros((len(layout.nodes), shares.shape[1]))
+        drops[fed] = np.linalg.solve(laplacian[np.ix_(fed, fed)], shares[fed])
+        return drops
+
+    def _cut_off_by_each(self, ends: Ints, order: Ints, parent: Ints) -> list[tuple[str, ...]]:
+        """A line cuts off the nodes behind it in a spanning tree, if no other line reaches them."""
+        nodes = self.layout.nodes
+        behind = np.eye(len(nodes), dtype=bool)
+        for node in order[:0:-1]:
+            behind[parent[node]] |= behind[node]
+        crossings = (behind[:, ends[:, 0]] != behind[:, ends[:, 1]]).sum(axis=1)
+        cuts = []
+        for a, b in ends:
+            child = a if parent[a] == b else b
+            is_bridge = (parent[a] == b or parent[b] == a) and crossings[child] == 1
+            lost = self._in_site_order(np.flatnonzero(behind[child])) if is_bridge else []
+            cuts.append(tuple(nodes[n].name for n in lost if not nodes[n].junction))
+        return cuts
+
+
+def _hourly_extremes(weights: Floats, series: Floats) -> Floats:
+    """The least, the greatest and the sum of squares of each row of weights @ series."""
+    parts = [np.empty((3, 0))]
+    for first in range(0, len(weights), 64):  # a full mesh has too many lines to hold at once
+        hourly = weights[first : first + 64] @ series
+        squares = np.einsum("ij,ij->i", hourly, hourly)
+        parts.append(np.array([hourly.min(axis=1), hourly.max(axis=1), squares]))
+    return np.hstack(parts)

@@ -1,0 +1,58 @@
+"""Lengths of routes, and where to draw the nodes."""
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from engine.arrays import Floats
+from engine.model.site import Site
+
+
+def node_index(site: Site) -> dict[str, int]:
+    return {node.name: row for row, node in enumerate(site.nodes)}
+
+
+def given_positions_m(site: Site) -> Floats:
+    """East and north of each node; NaN where the site does not say."""
+    return np.array([(node.x_m, node.y_m) for node in site.nodes], float).reshape(-1, 2)
+
+
+def lengths_m(site: Site) -> Floats:
+    """The listed distance of each pair, or else the straight one; NaN where there is neither."""
+    positions = given_positions_m(site)
+    lengths = np.linalg.norm(positions[:, None] - positions, axis=2)
+    index = node_index(site)
+    for distance in site.distances:
+        if distance.start in index and distance.end in index:
+            a, b = index[distance.start], index[distance.end]
+            lengths[a, b] = lengths[b, a] = distance.length_m
+    np.fill_diagonal(lengths, np.nan)
+    return lengths
+
+
+def allowed_lengths_m(site: Site) -> Floats:
+    """As `lengths_m`, and NaN on forbidden routes."""
+    lengths, index = lengths_m(site), node_index(site)
+    for route in site.forbidden:
+        if route.start in index and route.end in index:
+            a, b = index[route.start], index[route.end]
+            lengths[a, b] = lengths[b, a] = np.nan
+    return lengths
+
+
+def drawing_positions_m(site: Site) -> tuple[Floats, bool]:
+    """Where to draw each node, and whether that had to be fitted from the distances."""
+    positions = given_positions_m(site)
+    if not np.isnan(positions).any():
+        return positions, False
+    if not site.distances:
+        return positions, False
+    apart = shortest_path(np.nan_to_num(lengths_m(site)), directed=False)
+    reachable = np.isfinite(apart)
+    apart[~reachable] = 1.5 * apart[reachable].max()
+    # Classical multidimensional scaling.
+    centring = np.eye(len(apart)) - 1 / len(apart)
+    spreads, axes = np.linalg.eigh(-0.5 * centring @ apart**2 @ centring)
+    fitted = np.zeros_like(positions)
+    fitted[:, : len(apart)] = (axes * np.sqrt(spreads.clip(min=0)))[:, ::-1][:, :2]
+    # The sign of an axis is arbitrary; fix it, so that a site always looks the same.
+    return fitted * np.where(fitted[0] > 0, -1, 1), True

@@ -1,0 +1,155 @@
+"""A project as the arrays that kernels read, and the way between genomes and designs.
+
+A genome holds a cable type for each route (0 for none), then the units of each kind at each
+node. Nodes are numbered from the farthest to the grid node, which keeps elimination sparse.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Genomes, Ints
+from engine.model.project import Project
+from engine.model.result import Design, Line
+from engine.physics.generation import unit_output_kw
+from engine.physics.losses import gram_factors
+from engine.studies.network.geometry import allowed_lengths_m, node_index
+
+# Chooses the routes to search, from the allowed lengths with the grid node last.
+RouteFilter = Callable[[Floats], Bools]
+
+
+class Network(NamedTuple):
+    """Currents here are P / (V · power factor), which is √3 times the current in a phase."""
+
+    ends: Ints  # (route, 2), the higher node first
+    length_m: Floats
+    shortest_first: Ints
+    cost: Floats  # (route, type); nothing for a cable that is already there
+    existing: Ints  # the type that is already on each route, or 0
+    siemens_m: Floats  # by type, rising
+    ampacity_a: Floats
+    required: Bools  # by node: all but the junctions
+    unit_caps: Ints  # by node
+    unit_totals: Ints  # by kind
+    load_factor: Floats
+    unit_factor: Floats
+    largest_drop_v: float
+    radial: bool
+
+
+class Layout:
+    """Needs a project that has passed the checks."""
+
+    def __init__(self, project: Project, route_filter: RouteFilter | None = None) -> None:
+        site, cables = project.site, project.cables
+        self.project = project
+        lengths = allowed_lengths_m(site)
+        grid = node_index(site)[site.grid_node]
+        from_grid = np.nan_to_num(lengths[grid], nan=np.inf)
+        from_grid[grid] = -1
+        self.site_rows = np.argsort(-from_grid, kind="stable")
+        self.nodes = [site.nodes[row] for row in self.site_rows]
+        self.number = {node.name: number for number, node in enumerate(self.nodes)}
+        self.cables = sorted(cables.catalogue, key=cables.siemens_m)
+        self.type_of = {(c.material, c.mm2): kind for kind, c in enumerate(self.cables, 1)}
+        self.generators = [generator for generator in project.generators if generator.units]
+        self.series_a, self.node_shares = self._currents()
+        self.network = self._network(lengths[np.ix_(self.site_rows, self.site_rows)], route_filter)
+        self._lines: dict[tuple[int, int], Line] = {}
+
+    def _currents(self) -> tuple[Floats, Floats]:
+        """Hourly amperes of each profile, generators first, and each node's share of each."""
+        project, kinds = self.project, len(self.generators)
+        loads = list(dict.fromkeys(node.load for node in self.nodes[:-1] if node.load))
+        series_kw = [unit_output_kw(generator, project) for generator in self.generators]
+        series_kw += [project.profiles[name].power_kw.values for name in loads]
+        shares = np.zeros((len(self.nodes) - 1, len(series_kw)))
+        for number, node in enumerate(self.nodes[:-1]):
+            if node.load:
+                shares[number, kinds + loads.index(node.load)] = node.load_scale
+        amps_per_kw = 1000 / (project.site.voltage_v * project.site.power_factor)
+        return np.array(series_kw) * amps_per_kw, shares
+
+    def _network(self, lengths: Floats, route_filter: RouteFilter | None) -> Network:
+        project, site = self.project, self.project.site
+        existing = np.zeros(lengths.shape, np.int64)
+        for cable in site.existing:
+            a, b = self.number[cable.start], self.number[cable.end]
+            existing[a, b] = existing[b, a] = self.type_of[cable.material, cable.mm2]
+        searched = ~np.isnan(lengths)
+        if route_filter:
+            searched &= route_filter(lengths) | (existing > 0)
+        # The paper's order of genes: the upper triangle, with the nodes as the planner lists them.
+        number_of_row = np.argsort(self.site_rows)
+        pairs = np.argwhere(np.triu(searched[np.ix_(number_of_row, number_of_row)]))
+        ends = np.ascontiguousarray(np.sort(number_of_row[pairs], axis=1)[:, ::-1])
+        length_m, laid = lengths[*ends.T], existing[*ends.T]
+        install = project.cables.install_cost_per_m
+        cost = np.outer(length_m, [0, *(install + cable.price_per_m for cable in self.cables)])
+        cost[np.arange(len(ends)), laid] = 0
+        totals = np.array([generator.units for generator in self.generators], np.int64)
+        caps = [totals.sum() if n.max_units is None else n.max_units for n in self.nodes]
+        required = np.array([not node.junction for node in self.nodes])
+        load_factor, unit_factor = gram_factors(self.node_shares, self.series_a, len(totals))
+        return Network(
+            ends=ends,
+            length_m=length_m,
+            shortest_first=np.argsort(np.where(laid > 0, 0, length_m), kind="stable"),
+            cost=cost,
+            existing=laid,
+            siemens_m=np.array([0, *map(project.cables.siemens_m, self.cables)]),
+            ampacity_a=np.sqrt(3)
+            * np.array([np.inf, *(c.ampacity_a or np.inf for c in self.cables)]),
+            required=required,
+            unit_caps=(np.array(caps, np.int64) * required)[:-1],
+            unit_totals=totals,
+            load_factor=load_factor,
+            unit_factor=unit_factor,
+            largest_drop_v=project.limits.voltage_deviation * site.voltage_v,
+            radial=project.limits.radial,
+        )
+
+    def design(self, genome: Genomes, cost: float, losses_kwh: float) -> Design:
+        routes = len(self.network.ends)
+        laid = np.flatnonzero(genome[:routes])
+        placed = genome[routes:].reshape(-1, len(self.nodes) - 1)
+        units: dict[str, dict[str, int]] = {g.name: {} for g in self.project.generators}
+        for generator, counts in zip(self.generators, placed, strict=True):
+            hosts = sorted(np.flatnonzero(counts), key=self.site_rows.__getitem__)
+            units[generator.name] = {self.nodes[host].name: int(counts[host]) for host in hosts}
+        return Design(
+            objectives={"cost": cost, "losses_kwh": losses_kwh},
+            lines=tuple(map(self._line, laid.tolist(), genome[laid].tolist())),
+            units=units,
+        )
+
+    def _line(self, route: int, kind: int) -> Line:
+        # A front has some hundred thousand lines, but few that differ.
+        if (route, kind) not in self._lines:
+            a, b = sorted(self.network.ends[route], key=self.site_rows.__getitem__)
+            cable = self.cables[kind - 1]
+            self._lines[route, kind] = Line(
+                start=self.nodes[a].name,
+                end=self.nodes[b].name,
+                mm2=cable.mm2,
+                material=cable.material,
+            )
+        return self._lines[route, kind]
+
+    def genome(self, design: Design) -> Genomes:
+        route_of = {frozenset(pair): r for r, pair in enumerate(self.network.ends.tolist())}
+        cables = np.zeros(len(route_of), np.int16)
+        for line in design.lines or ():
+            route = route_of[frozenset((self.number[line.start], self.number[line.end]))]
+            cables[route] = self.type_of[line.material, line.mm2]
+        return np.concatenate([cables, self.placed_units(design).ravel()], dtype=np.int16)
+
+    def placed_units(self, design: Design) -> Genomes:
+        """Units by kind and node."""
+        placed = np.zeros((len(self.generators), len(self.nodes) - 1), np.int16)
+        for kind, generator in enumerate(self.generators):
+            for name, count in design.units.get(generator.name, {}).items():
+                placed[kind, self.number[name]] = count
+        return placed
