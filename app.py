@@ -1,6 +1,7 @@
 """Reefgrid: serves the dashboard, or runs one command."""
 
 import argparse
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ ROOT = Path(__file__).resolve().parent
 if str(ROOT) not in sys.path:
     sys.path.insert(0, str(ROOT))
 
+PAGES = ("projects", "site", "optimize", "results", "not_found_404")
 USER_MISTAKE, INTERRUPTED = 2, 130
 
 
@@ -22,7 +24,10 @@ def create_app(home: Path) -> "Dash":
     """The dashboard, with its projects kept in `home`. Its `server` is the WSGI application."""
     from components.dashboard import build_dashboard
 
-    return build_dashboard(ROOT, home)
+    app = build_dashboard(ROOT, home)
+    for page in PAGES:
+        importlib.import_module(f"pages.{page}")
+    return app
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,7 +1,7 @@
 """How a setting is declared, and how a wrong value is explained."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -45,6 +45,10 @@ def unit_of(field: FieldInfo) -> str:
 def symbol_of(field: FieldInfo) -> str:
     """What the paper calls the setting."""
     return _extra(field, "symbol")
+
+
+def is_numeric(field: FieldInfo) -> bool:
+    return bool({int, float} & {field.annotation, *get_args(field.annotation)})
 
 
 def _extra(field: FieldInfo, key: str) -> str:

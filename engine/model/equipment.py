@@ -65,7 +65,7 @@ class Cables(Model):
     aluminium_resistivity_ohm_mm2_per_m: float = setting(
         0.0283, "Aluminium resistivity", "The default is for 20 °C.", "Ω·mm²/m", ge=0.001, le=1
     )
-    catalogue: tuple[CableType, ...] = Field(standard_cables("copper"), max_length=100)
+    catalogue: tuple[CableType, ...] = Field(default=standard_cables("copper"), max_length=100)
 
     def siemens_m(self, cable: CableType) -> float:
         """Conductance of one metre of a cable."""

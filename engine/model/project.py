@@ -22,12 +22,19 @@ class Project(Model):
     credit: str = setting("", "Credit", "Where the data comes from.", max_length=2000)
     study: Literal["network"] = "network"
     site: Site = Site()
-    profiles: dict[Name, Profile] = Field({}, max_length=MOST_PROFILES)
+    profiles: dict[Name, Profile] = Field(default={}, max_length=MOST_PROFILES)
     weather: Weather | None = None
-    generators: tuple[Generator, ...] = Field((), max_length=MOST_GENERATOR_KINDS)
+    generators: tuple[Generator, ...] = Field(default=(), max_length=MOST_GENERATOR_KINDS)
     pv: PvArray = PvArray()
     wind: WindTurbine = WindTurbine()
     cables: Cables = Cables()
     limits: Limits = Limits()
     economics: Economics = Economics()
     search: SearchSettings = SearchSettings()
+
+    def inputs_changed_from(self, earlier: "Project") -> list[str]:
+        """The parts that would make the same search give another result."""
+        labels = ("name", "credit", "search")
+        return [
+            part for part, value in self if part not in labels and value != getattr(earlier, part)
+        ]

@@ -58,10 +58,12 @@ class Site(Model):
     power_factor: float = setting(
         1.0, "Power factor", "Below 1, every current is larger.", ge=0.1, le=1
     )
-    nodes: tuple[Node, ...] = Field((Node(name="Grid", x_m=0, y_m=0),), max_length=MOST_NODES)
-    distances: tuple[Distance, ...] = Field((), max_length=MOST_NODES**2)
-    existing: tuple[ExistingCable, ...] = Field((), max_length=MOST_NODES**2)
-    forbidden: tuple[Route, ...] = Field((), max_length=MOST_NODES**2)
+    nodes: tuple[Node, ...] = Field(
+        default=(Node(name="Grid", x_m=0, y_m=0),), max_length=MOST_NODES
+    )
+    distances: tuple[Distance, ...] = Field(default=(), max_length=MOST_NODES**2)
+    existing: tuple[ExistingCable, ...] = Field(default=(), max_length=MOST_NODES**2)
+    forbidden: tuple[Route, ...] = Field(default=(), max_length=MOST_NODES**2)
 
 
 class Profile(Model):

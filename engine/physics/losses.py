@@ -26,7 +26,7 @@ def gram_factors(node_a: Floats, series_a: Floats, kinds: int) -> tuple[Floats, 
     upper = np.linalg.qr(series_a.T / np.sqrt(1000), mode="r")
     root[: len(upper)] = upper
     loads = node_a @ root.T
-    independent = np.linalg.qr(loads[:, kinds:].T, mode="r").T
+    independent = np.asarray(np.linalg.qr(loads[:, kinds:].T, mode="r")).T
     units = np.zeros((kinds, kinds + independent.shape[1]))
     units[:, :kinds] = root.T[:kinds, :kinds]
     return np.ascontiguousarray(np.hstack([loads[:, :kinds], independent])), units

@@ -46,9 +46,9 @@ def peak_above(weights: Floats, blocks: HourBlocks, floor: float) -> tuple[float
     """The largest |weights · profiles| and its hour, or (floor, −1) if none is above floor."""
     hours, values, centre, radius = blocks
     middle = reach = 0.0
-    for profile in range(len(weights)):
-        middle += weights[profile] * centre[profile, -1]
-        reach += abs(weights[profile]) * radius[profile, -1]
+    for row in range(len(weights)):
+        middle += weights[row] * centre[row, -1]
+        reach += abs(weights[row]) * radius[row, -1]
     if abs(middle) + reach <= floor:
         return floor, -1
     middles, reaches, sums = np.zeros(len(hours)), np.zeros(len(hours)), np.empty(HOURS_IN_BLOCK)

@@ -158,7 +158,7 @@ def _profiles(
     warnings += (
         f"{file.name}: {note}" for note in (reading.warnings if as_given else reading.notes())
     )
-    profiles = {}
+    profiles: dict[str, Profile] = {}
     for channel in channels:
         power_kw = Series(channel.recording.values) if as_given else channel.series(extend=False)
         if len(power_kw) < HOURS_PER_YEAR:

@@ -1,7 +1,11 @@
 """Numbers as people and spreadsheets write them."""
 
+import contextlib
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+from engine.errors import InputError, quoted
 
 MISSING = frozenset(
     {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "nan", "null", "none"}
@@ -48,3 +52,28 @@ def parse_number(cell: str, decimal: str) -> float:
     ):
         raise ValueError(cell)
     return float("".join(groups) + ("." if mark else "") + fraction)
+
+
+def typed_numbers(cells: Iterable[object]) -> Callable[[object], object]:
+    """A parser for cells that were typed or pasted together, and so share a decimal mark.
+
+    It leaves what is no number as it is, for a model to word the complaint.
+    """
+    decimal, doubtful = decimal_mark(cell.strip() for cell in cells if isinstance(cell, str))
+
+    def parse(cell: object) -> object:
+        if not isinstance(cell, str):
+            return cell
+        if doubtful and "," in cell and looks_like_number(cell.strip()):
+            whole, _, fraction = cell.strip().partition(",")
+            raise InputError(
+                f"{quoted(cell)} can be read in two ways. Write {whole}{fraction} or "
+                f"{whole}.{fraction}."
+            )
+        for mark in (decimal, ",."[decimal == ","]):
+            with contextlib.suppress(ValueError):
+                value = parse_number(cell, mark)
+                return cell if math.isnan(value) else value
+        return cell
+
+    return parse

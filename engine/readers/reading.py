@@ -29,6 +29,7 @@ class Channel:
     name: str
     role: Role
     recording: Recording
+    column: str  # as the file has it, with any unit
 
     @cached_property
     def year(self) -> Year:

@@ -3,7 +3,7 @@
 import re
 
 from engine.errors import InputError, listed
-from engine.model.base import AnyModel, validated
+from engine.model.base import AnyModel, is_numeric, validated
 from engine.readers.numbers import MISSING, parse_number
 from engine.readers.table import named_table
 from engine.readers.text import decode, find_separator, text_rows
@@ -24,8 +24,9 @@ def read_records(
     columns = {_key(c.name): c.cells() for c in table.columns if _key(c.name) in fields}
     if unknown := [c.name for c in table.columns if _key(c.name) not in fields and c.kind]:
         warnings.append(f"Left out: {listed(unknown)}. The columns read are {listed(fields)}.")
-    numeric = {key for key in columns if re.search("float|int", str(fields[key].annotation))}
-    records, faults = [], []
+    numeric = {key for key in columns if is_numeric(fields[key])}
+    records = []
+    faults: list[str] = []
     for row, line in enumerate(table.lines.tolist()):
         values: dict[str, object] = {}
         for key, cells in columns.items():

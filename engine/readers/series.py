@@ -68,7 +68,7 @@ def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
             recording = Recording(start_min[known], steps.length_min[known], values[known])
             name = roles.without_unit(candidate.name)
             name = candidate.name if any(c.name == name for c in reading.channels) else name
-            _add(Channel(name, role, recording), reading)
+            _add(Channel(name, role, recording, candidate.name), reading)
             reading.step_min = int(np.median(steps.length_min))
         if role == "wind":
             source.wind_height_m = roles.height_m(candidate.name) or source.wind_height_m
@@ -190,7 +190,7 @@ def _add(channel: Channel, reading: Reading) -> None:
         times, here, there = np.intersect1d(own.start_min, other.start_min, return_indices=True)
         summed = Recording(times, own.length_min[here], own.values[here] + other.values[there])
         reading.channels.remove(earlier[0])
-        channel = Channel(f"{earlier[0].name} + {channel.name}", "plane", summed)
+        channel = Channel(f"{earlier[0].name} + {channel.name}", "plane", summed, channel.column)
     reading.channels.append(channel)
 
 
@@ -204,9 +204,7 @@ def _drop_sum_column(reading: Reading, options: ReadOptions) -> None:
             2 * channel.recording.total(), whole, rtol=0.01
         ):
             reading.channels.remove(channel)
-            reading.roles |= {
-                n: "unused" for n in reading.roles if roles.without_unit(n) == channel.name
-            }
+            reading.roles[channel.column] = "unused"
             reading.warnings.append(
                 f"{quoted(channel.name)} is the sum of the others, and is left out."
             )

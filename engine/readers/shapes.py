@@ -159,8 +159,7 @@ def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[
     if best > 0.1:
         return everything
     chosen = next(chosen for chosen, share in repeats.items() if share <= best + 0.001)
-    indices = frame.groupby(list(chosen), sort=False).indices
     return {
-        " ".join(np.atleast_1d(key))[:100].strip() or "Unnamed": rows
-        for key, rows in indices.items()
+        " ".join(map(str, key))[:100].strip() or "Unnamed": rows.index.to_numpy()
+        for key, rows in frame.groupby(list(chosen), sort=False)
     }

@@ -135,14 +135,14 @@ def _from_serial(table: Table, column: Column) -> Stamps | None:
     values = table.numbers(column)
     low, high = values.min(), values.max()
     for digits in (0, 2, 4, 6):
-        if 1900e4 < low / 10**digits and high / 10**digits < 2200e4:
+        if low / 10**digits > 1900e4 and high / 10**digits < 2200e4:
             date, clock = np.divmod(values.astype(np.int64) * 10 ** (6 - digits), 10**6)
             minutes, wrong = _dates(date // 10000, date // 100 % 100, date % 100)
             if not wrong.any():
                 minutes += clock // 10000 * 60 + clock // 100 % 100
                 return Stamps(minutes, has_time=bool(digits), columns=[column])
     for per_minute in (60, 60_000):
-        if 5e6 < low / per_minute and high / per_minute < 7e7:
+        if low / per_minute > 5e6 and high / per_minute < 7e7:
             minutes = np.rint(values / per_minute).astype(np.int64)
             return Stamps(minutes, np.zeros_like(minutes), columns=[column])
     if low > 20_000 and high < 80_000:

@@ -10,7 +10,7 @@ from engine.compiled import kernel
 @kernel
 def covers(these: Floats, this: int, those: Floats, that: int) -> bool:
     """Whether one row is no worse than another in every objective."""
-    for objective in range(these.shape[1]):  # noqa: SIM110 - numba has no generators here
+    for objective in range(these.shape[1]):
         if these[this, objective] > those[that, objective]:
             return False
     return True

@@ -1,7 +1,7 @@
 """What every study offers, so that runs and pages are written once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from engine.arrays import Floats
@@ -22,13 +22,21 @@ class Objective:
     best: str  # what the design with the least of it is called
 
 
+class SubstrateInfo(Protocol):
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def help_text(self) -> str: ...
+
+
 @dataclass(frozen=True)
 class AlgorithmInfo:
     title: str
     help_text: str
     generations: int
     substrates: tuple[str, ...] = ()  # its defaults; none if it is not a reef
-    offered: tuple[str, ...] = ()
+    offered: Mapping[str, SubstrateInfo] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class Study:
     algorithms: Mapping[str, AlgorithmInfo]  # the default first
     check: Callable[[Project], list[Fault]]  # all that stands in the way of a run
     run: Callable[[Project, Watcher], Result | None]  # None if stopped before any design
+    marks: Callable[[Project, Floats], dict[str, int]]  # designs of a front that it gives a name
 
 
 def with_defaults(
@@ -82,6 +91,14 @@ def with_defaults(
             "generations": settings.generations or info.generations,
         }
     )
+
+
+def run_title(settings: SearchSettings, study: Study) -> str:
+    settings = with_defaults(settings, study.algorithms)
+    info = study.algorithms[str(settings.algorithm)]
+    chosen = settings.substrates or ()
+    own = "" if set(chosen) == set(info.substrates) else f" ({', '.join(chosen)})"
+    return f"{info.title}{own}, seed {settings.seed}"
 
 
 def assemble_result(

@@ -15,6 +15,7 @@ from engine.search.substrates import SUBSTRATES
 from engine.studies.network.analysis import Analyst
 from engine.studies.network.checks import site_faults
 from engine.studies.network.layout import Layout
+from engine.studies.network.lifetime import lifetime_marks
 from engine.studies.network.problem import NetworkProblem
 from engine.studies.study import (
     AlgorithmInfo,
@@ -32,7 +33,7 @@ ALGORITHMS = {
         "The published coral reef algorithm.",
         generations=500,
         substrates=("DE", "2PX", "SBX"),
-        offered=tuple(SUBSTRATES),
+        offered=SUBSTRATES,
     ),
 }
 
@@ -126,4 +127,5 @@ NETWORK = Study(
     algorithms=ALGORITHMS,
     check=check,
     run=run,
+    marks=lifetime_marks,
 )

@@ -1,0 +1,29 @@
+// Choosing a design needs no server, so the ring moves at once. See components/explorer.py.
+window.dash_clientside = {
+  ...window.dash_clientside,
+  explorer: {
+    choose(click, _marks, rows, front) {
+      const { callback_context: context, no_update: unchanged } = window.dash_clientside;
+      const source = context.triggered_id;
+      if (!context.triggered[0]?.value) return unchanged;
+      let index = front?.marks[source.name];
+      if (source === "front") index = click.points[0].customdata;
+      if (source === "design-list") index = rows.length ? Number(rows[0].id) : undefined;
+      // Forget the click, so that the same point can be chosen again later.
+      if (source === "front") window.dash_clientside.set_props("front", { clickData: null });
+      return index === undefined ? unchanged : { index, edits: [] };
+    },
+
+    drawFront(front, { index, edits }, changed) {
+      if (!front) return window.dash_clientside.no_update;
+      const data = [...front.figure.data];
+      const place = (at, x, y) => (data[data.length + at] = { ...data.at(at), x: [x], y: [y] });
+      place(-2, data[0].x[index], data[0].y[index]);
+      if (edits.length && changed) place(-1, ...changed);
+      const names = Object.keys(front.marks).filter((name) => front.marks[name] === index);
+      const notes = edits.length ? ["with your changes"] : names;
+      const title = [`Design ${index + 1} of ${data[0].x.length}`, ...notes].join(" · ");
+      return [{ ...front.figure, data }, title];
+    },
+  },
+};

@@ -1,0 +1,1 @@
+"""Functions from data to widgets and figures, the shell, and the run launcher."""

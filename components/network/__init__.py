@@ -1,0 +1,1 @@
+"""How a design of the network study is shown."""

@@ -1,0 +1,62 @@
+"""Where a run stands, in words and as a bar."""
+
+import dash_mantine_components as dmc
+
+from components import ui, words
+from engine.storage.runs import Run, Status
+
+POLL_MS = 400
+_BADGES = {
+    Status.QUEUED: ("Starting", "gray"),
+    Status.WAITING: ("Waiting", "gray"),
+    Status.PREPARING: ("Preparing", "reef"),
+    Status.RUNNING: ("Running", "reef"),
+    Status.FINISHED: ("Finished", "green"),
+    Status.CANCELLED: ("Cancelled", "orange"),
+    Status.FAILED: ("Failed", "red"),
+    Status.INTERRUPTED: ("Interrupted", "red"),
+}
+
+
+def badge(run: Run) -> dmc.Badge:
+    label, color = _BADGES[Status(run.status)]
+    return dmc.Badge(label, color=color, variant="light", tt="none", miw="fit-content")
+
+
+def name(run: Run) -> str:
+    return f"Run {run.number}: {run.title}"
+
+
+def sentence(run: Run) -> str:
+    work = f"{run.evaluations:,} designs tried in {words.duration(run.seconds)}"
+    kept = "What it had found is kept." if run.designs else "It had found nothing yet."
+    if run.cancelled_at and not run.is_over:
+        return "Stopping, and keeping the front so far."
+    left = "" if run.seconds_left is None else f"About {words.duration(run.seconds_left)} left. "
+    return {
+        Status.QUEUED: "Starting a background job.",
+        Status.WAITING: "Waiting for another run to finish.",
+        Status.PREPARING: (
+            "Preparing. The first run after installing compiles the search, which can take a "
+            "minute."
+        ),
+        Status.RUNNING: f"{left}{work}.",
+        Status.FINISHED: f"{work}.",
+        Status.CANCELLED: f"Cancelled. {kept}",
+        Status.FAILED: run.message,
+        Status.INTERRUPTED: f"Its job ended unexpectedly. {kept} You can start it again.",
+    }[Status(run.status)]
+
+
+def progress(run: Run) -> ui.Element:
+    if run.status == Status.FAILED:
+        return dmc.Alert(run.message, color="red", title="This run found no design")
+    unknown = not run.is_over and run.status != Status.RUNNING
+    bar = dmc.Progress(
+        value=100 if unknown else 100 * run.fraction_done,
+        animated=unknown,
+        color="gray" if unknown else _BADGES[Status(run.status)][1],
+        transitionDuration=0 if unknown or run.fraction_done < 0.05 else POLL_MS,
+        **ui.aria("Progress"),
+    )
+    return dmc.Stack([bar, ui.hint(sentence(run), size="sm")], gap=6)

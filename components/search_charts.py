@@ -1,0 +1,58 @@
+"""How a search went."""
+
+from components import charts, ui
+from engine.model.result import Metrics, Result
+
+METRICS = {
+    "hypervolume": (
+        "Normalised hypervolume",
+        "Share of its own bounding box that the front dominates; higher is better",
+    ),
+    "hyperarea": (
+        "Hyperarea (HA)",
+        "Area dominated on the paper's 1/(1+f) scale; higher is better",
+    ),
+    "spread": ("Spread (SPR)", "Diagonal of the front on that scale; higher is better"),
+    "spacing": ("Spacing (SPA)", "Deviation of the gaps between neighbours; lower is better"),
+    "hole_relative_size": ("Hole size (HRS)", "Largest gap over the mean gap; 1 is best"),
+}
+
+
+def metric_text(metrics: Metrics, key: str) -> str:
+    value = getattr(metrics, key)
+    return f"{value:.3f}" if value >= 0.01 or not value else f"{value:.3e}"
+
+
+def metrics_table(metrics: Metrics) -> ui.Element:
+    rows = [
+        [[title, ui.hint(meaning)], metric_text(metrics, key)]
+        for key, (title, meaning) in METRICS.items()
+    ]
+    return ui.table(["Measure", "Value"], rows, numeric=[1])
+
+
+def settled_larvae(result: Result) -> charts.Figure:
+    history = result.history
+    if not history.settled:
+        return charts.blank("This run has no generations of larvae.")
+    ends = history.generations
+    spans = [end - start for start, end in zip((0, *ends), ends, strict=False)]
+    traces = [
+        {
+            "type": "bar",
+            "name": origin.capitalize() if origin.islower() else origin,
+            "x": [end - (span - 1) / 2 for end, span in zip(ends, spans, strict=True)],
+            "y": [round(count / span, 2) for count, span in zip(counts, spans, strict=True)],
+            "width": spans,
+            "marker": {"line": {"width": 0}},
+        }
+        for origin, counts in history.settled.items()
+    ]
+    return charts.figure(
+        traces,
+        xaxis=charts.axis("Generation"),
+        yaxis=charts.axis("Larvae settled in a generation"),
+        barmode="stack",
+        hovermode="x unified",
+        legend={"traceorder": "normal"},
+    )

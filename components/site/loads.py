@@ -1,0 +1,114 @@
+"""The Loads tab: upload profiles, and see what the project has."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, no_update
+
+from components import charts, editing, tables, ui, words, workspace
+from components.site import importer
+from components.site.profile_charts import average_days, heat_map
+from engine.model.base import revised
+from engine.model.project import Project
+
+_LIST = "profile-list"
+
+
+def panel() -> ui.Element:
+    columns: list[dict[str, Any]] = [
+        {"field": "id", "headerName": "Profile", "flex": 1.3},
+        {
+            "field": "energy",
+            "headerName": "Yearly energy, kWh",
+            "type": "rightAligned",
+            "flex": 1.3,
+        },
+        {"field": "peak", "headerName": "Peak, kW", "type": "rightAligned"},
+        {"field": "users", "headerName": "Used by", "flex": 1.3, "tooltipField": "users"},
+        {"field": "source", "headerName": "From", "flex": 1.3, "tooltipField": "source"},
+    ]
+    selection = {"mode": "singleRow", "enableClickSelection": True, "checkboxes": False}
+    profiles = ui.card(
+        "Profiles",
+        importer.drop_zone(
+            "loads",
+            "Drop load files here, or click to choose",
+            "CSV, one column a building, in steps of an hour or less. You see how each is read "
+            "before it is saved.",
+        ),
+        tables.grid(columns, [], 10, id=_LIST, options={"rowSelection": selection}),
+        dmc.Group(
+            dmc.Button(
+                "Delete the chosen profile",
+                id="profile-delete",
+                variant="subtle",
+                color="gray",
+                size="xs",
+            )
+        ),
+        action=importer.template_button("loads"),
+    )
+    chosen = ui.card(
+        "The year and the average day",
+        ui.hint("", id="profile-name", size="sm"),
+        charts.graph(id="profile-year", height=240),
+        charts.graph(id="profile-day", height=230),
+    )
+    return ui.columns((7, profiles), (5, chosen))
+
+
+def _rows(project: Project) -> list[dict[str, str]]:
+    rows = []
+    for name, profile in project.profiles.items():
+        users = [node.name for node in project.site.nodes if node.load == name]
+        users += [g.name for g in project.generators if (g.source, g.profile) == ("profile", name)]
+        rows.append(
+            {
+                "id": name,
+                "energy": words.number(profile.power_kw.values.sum()),
+                "peak": words.number(profile.power_kw.values.max()),
+                "users": ", ".join(users) or "Nothing yet",
+                "source": profile.source,
+            }
+        )
+    return rows
+
+
+@callback(
+    Output(_LIST, "rowData"),
+    Output("profile-name", "children"),
+    Output("profile-year", "figure"),
+    Output("profile-day", "figure"),
+    Output("profile-delete", "disabled"),
+    Input(editing.STATE, "data"),
+    Input("site-tabs", "value"),
+    Input(_LIST, "selectedRows"),
+    State(workspace.PROJECT_ID, "data"),
+)
+def show(_state: Any, tab: str, selected: list[dict[str, str]] | None, project_id: str) -> Any:
+    if tab != "loads":
+        return no_update
+    project = workspace.home().projects.get(project_id)
+    if not project.profiles:
+        return [], "Upload a file to see it here.", charts.blank(), charts.blank(), True
+    is_chosen = bool(selected and selected[0]["id"] in project.profiles)
+    name = selected[0]["id"] if selected and is_chosen else next(iter(project.profiles))
+    power_kw = project.profiles[name].power_kw.values
+    day = average_days({name: power_kw}, "Mean power, kW")
+    caption = f"{name}. Click a row to see another."
+    return _rows(project), caption, heat_map(power_kw, "kW"), day, not is_chosen
+
+
+@callback(
+    Input("profile-delete", "n_clicks"),
+    State(_LIST, "selectedRows"),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+)
+def delete(_clicks: int, selected: list[dict[str, str]] | None, project_id: str) -> None:
+    ui.pressed()
+    gone = {row["id"] for row in selected or []}
+    editing.save(
+        project_id,
+        lambda p: revised(p, profiles={k: v for k, v in p.profiles.items() if k not in gone}),
+    )

@@ -1,0 +1,125 @@
+"""Small pieces that every page uses."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ctx, html, set_props
+from dash.exceptions import PreventUpdate
+
+from engine.storage.database import NotFoundError
+
+Element = Any  # a Dash component, text, or a list of them
+LOCATION, NOTIFICATIONS = "location", "notifications"
+
+
+def go_to(url: str) -> None:
+    set_props(LOCATION, {"href": url})
+
+
+def notify(message: str, color: str = "reef") -> None:
+    note = {
+        "id": secrets.token_hex(4),
+        "action": "show",
+        "message": message,
+        "color": color,
+        "autoClose": 12_000 if color == "red" else 5000,
+    }
+    set_props(NOTIFICATIONS, {"sendNotifications": [note]})
+
+
+def pressed() -> Any:
+    """The id of what the user acted on. A callback also fires when its inputs first appear."""
+    if not any(change["value"] for change in ctx.triggered):
+        raise PreventUpdate
+    return ctx.triggered_id
+
+
+def aria(label: str) -> dict[str, Any]:
+    return {"aria-label": label}
+
+
+def icon(name: str) -> html.Span:
+    mask = f"url(/assets/icons/{name}.svg)"
+    return html.Span(className="icon", style={"maskImage": mask, "WebkitMaskImage": mask})
+
+
+def page_header(title: str, subtitle: Element, *actions: Element) -> dmc.Group:
+    words = dmc.Stack([dmc.Title(title, order=1, fz=26), hint(subtitle, size="sm")], gap=2, miw=0)
+    return dmc.Group(
+        [words, dmc.Group(list(actions), gap="xs")], justify="space-between", align="flex-start"
+    )
+
+
+def hint(text: Element, size: str = "xs", **props: Any) -> dmc.Text:
+    return dmc.Text(text, size=size, className="hint", **props)
+
+
+def card(title: Element, *children: Element, action: Element = None, **props: Any) -> dmc.Paper:
+    heading = dmc.Group([dmc.Title(title, order=2, fz=16), action], justify="space-between")
+    body = dmc.Stack([heading, *children], gap="sm")
+    return dmc.Paper(body, withBorder=True, p="md", miw=0, **props)
+
+
+def columns(*cells: tuple[int, Element]) -> dmc.Grid:
+    """Side by side in twelfths, and one under another on a narrow screen."""
+    return dmc.Grid([dmc.GridCol(cell, span={"base": 12, "md": span}) for span, cell in cells])
+
+
+def link_button(label: str, href: str, **props: Any) -> dmc.Anchor:
+    return dmc.Anchor(dmc.Button(label, tabIndex=-1, **props), href=href, underline="never")
+
+
+def confirmed_button(label: str, identity: Any, question: str) -> dmc.Popover:
+    """A small button that asks before it acts. `identity` is the id of the answer."""
+    opener = dmc.Button(label, variant="subtle", color="gray", size="compact-xs", fw=500)
+    answer = dmc.Button(question, id=identity, color="red", size="xs")
+    return dmc.Popover(
+        [dmc.PopoverTarget(opener), dmc.PopoverDropdown(answer, p=6)], position="left", shadow="sm"
+    )
+
+
+def empty_state(title: str, text: str, *actions: Element) -> dmc.Paper:
+    words = [dmc.Title(title, order=2, fz=18), hint(text, size="sm", ta="center", maw=520)]
+    return dmc.Paper(dmc.Stack([*words, *actions], align="center", gap="sm"), withBorder=True, p=48)
+
+
+def figure_tile(label: str, value: str) -> dmc.Stack:
+    return dmc.Stack([hint(label), dmc.Text(value, fw=600, fz=18, className="figure")], gap=0)
+
+
+def table(
+    head: Sequence[Element],
+    rows: Sequence[Sequence[Element]],
+    numeric: Sequence[int] = (),
+    total: Sequence[Element] | None = None,
+) -> html.Div:
+    """A read-only table. The columns in `numeric` are set flush right."""
+
+    def line(cells: Sequence[Element], cell: Callable[..., Element]) -> html.Tr:
+        return html.Tr(
+            [
+                cell(c, className="numeric") if at in numeric else cell(c)
+                for at, c in enumerate(cells)
+            ]
+        )
+
+    parts = [html.Thead(line(head, html.Th)), html.Tbody([line(row, html.Td) for row in rows])]
+    if total:
+        parts.append(html.Tfoot(line(total, html.Td)))
+    return html.Div(html.Table(parts), className="plain-table")
+
+
+def page(layout: Callable[..., Element]) -> Callable[..., Element]:
+    """A page whose project or run may be gone. It gets the address's query too, as text."""
+
+    @wraps(layout)
+    def guarded(**arguments: Any) -> Element:
+        try:
+            return dmc.Stack(layout(**{key: str(value) for key, value in arguments.items()}))
+        except NotFoundError as error:
+            return empty_state("Not found", str(error), link_button("Projects", "/"))
+
+    return guarded

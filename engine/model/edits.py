@@ -1,0 +1,56 @@
+"""Changes to one part of a project, named by a dotted path such as "site.voltage_v"."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from engine.model.base import AnyModel, validated
+from engine.model.project import Project
+from engine.model.site import Route
+
+ROUTE_TABLES = ("distances", "existing", "forbidden")
+
+
+def value_at(model: BaseModel, path: str) -> Any:
+    for name in path.split("."):
+        model = getattr(model, name)
+    return model
+
+
+def field_at(model: BaseModel, path: str) -> FieldInfo:
+    parent, _, name = path.rpartition(".")
+    return type(value_at(model, parent) if parent else model).model_fields[name]
+
+
+def with_value(model: AnyModel, path: str, value: Any, at: tuple[str, ...] = ()) -> AnyModel:
+    """A validated copy. Faults give bounds as a form shows them."""
+    name, _, rest = path.partition(".")
+    if rest:
+        value = with_value(getattr(model, name), rest, value, (*at, name))
+    return validated(type(model), {**dict(model), name: value}, at, in_percent=True)
+
+
+def with_nodes_renamed(project: Project, new_names: Mapping[str, str]) -> Project:
+    """Everything that refers to the nodes follows them."""
+
+    def moved(route: Route) -> Route:
+        start, end = (new_names.get(name, name) for name in (route.start, route.end))
+        return route.model_copy(update={"start": start, "end": end})
+
+    site = project.site
+    changes = {
+        "grid_node": new_names.get(site.grid_node, site.grid_node),
+        **{table: tuple(map(moved, getattr(site, table))) for table in ROUTE_TABLES},
+    }
+    return project.model_copy(update={"site": site.model_copy(update=changes)})
+
+
+def without_routes_to(project: Project, names: set[str]) -> Project:
+    site = project.site
+    changes = {
+        table: tuple(route for route in getattr(site, table) if not route.pair & names)
+        for table in ROUTE_TABLES
+    }
+    return project.model_copy(update={"site": site.model_copy(update=changes)})

@@ -1,0 +1,34 @@
+"""Files for a planner to fill in. Their values are synthetic placeholders."""
+
+import numpy as np
+import pandas as pd
+
+from engine.model.series import HOURS_PER_YEAR
+
+_HOURS = pd.date_range("2025-01-01", periods=HOURS_PER_YEAR, freq="h", name="time")
+_DAYLIGHT = np.cos((_HOURS.hour.to_numpy() - 11.5) * np.pi / 12).clip(min=0)
+
+
+def _csv(title: str, columns: dict[str, object]) -> str:
+    table = pd.DataFrame(columns, index=_HOURS)
+    return title + table.to_csv(
+        float_format="%.1f", date_format="%Y-%m-%d %H:%M", lineterminator="\n"
+    )
+
+
+def load_template() -> str:
+    return _csv(
+        "# Synthetic values: replace them. One column a building; each time begins its hour.\n",
+        {"Building A (kW)": 10 + 30 * _DAYLIGHT, "Building B (kW)": 5 + 10 * _DAYLIGHT},
+    )
+
+
+def weather_template() -> str:
+    return _csv(
+        "# Synthetic values: replace them and the place. Each time begins its hour.\n"
+        "latitude,40\nlongitude,0\nutc offset,0\nwind height,10\n",
+        {"GHI (W/m2)": 600 * _DAYLIGHT, "Temperature (C)": 15.0, "Wind speed (m/s)": 5.0},
+    )
+
+
+TEMPLATES = {"loads": load_template, "weather": weather_template}

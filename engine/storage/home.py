@@ -1,0 +1,40 @@
+"""The folder that holds a planner's work."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+from engine.errors import InputError
+from engine.storage.database import Database
+from engine.storage.projects import Projects
+from engine.storage.runs import Runs
+
+HOME_VARIABLE = "REEFGRID_HOME"
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_path("reefgrid"))
+
+
+class Home:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.database = Database(folder / "reefgrid.sqlite")
+        self.projects = Projects(self.database)
+        self.runs = Runs(self.database)
+
+    def prepare(self) -> "Home":
+        """Make the folder, and bring its database up to date."""
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self.folder}: {error.strerror}. Name another --home.") from None
+        self.database.migrate()
+        return self
+
+    def private_folder(self, name: str) -> Path:
+        folder = self.folder / name
+        folder.mkdir(mode=0o700, exist_ok=True)
+        folder.chmod(0o700)
+        return folder

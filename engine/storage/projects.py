@@ -1,0 +1,115 @@
+"""Stored projects."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from engine.model.base import LONGEST_NAME, revised
+from engine.model.project import Project
+from engine.storage.database import Database, NotFoundError, new_id
+from engine.storage.schema import projects, runs, series
+
+
+@dataclass(frozen=True)
+class ProjectSummary:
+    id: str
+    name: str
+    updated_at: float
+    runs: int
+
+
+def to_document(connection: sa.Connection, project_id: str, project: Project) -> str:
+    """The project as JSON, with its series stored under their digests."""
+    contents: dict[str, bytes] = {}
+    document = project.model_dump_json(context={"series": contents})
+    stored = set(connection.scalars(sa.select(series.c.digest).filter_by(project_id=project_id)))
+    for digest in contents.keys() - stored:
+        row = {"project_id": project_id, "digest": digest, "content": contents[digest]}
+        connection.execute(series.insert(), row)
+    return document
+
+
+def from_document(connection: sa.Connection, project_id: str, document: str) -> Project:
+    class StoredSeries(dict[str, bytes]):
+        def __missing__(self, digest: str) -> bytes:
+            query = sa.select(series.c.content).filter_by(project_id=project_id, digest=digest)
+            return connection.execute(query).scalar_one()
+
+    return Project.model_validate_json(document, context={"series": StoredSeries()})
+
+
+def load_project(connection: sa.Connection, project_id: str) -> Project:
+    document = connection.scalar(sa.select(projects.c.document).filter_by(id=project_id))
+    if document is None:
+        raise NotFoundError("This project no longer exists. Choose one under Projects.")
+    return from_document(connection, project_id, document)
+
+
+def insert_project(connection: sa.Connection, project: Project) -> str:
+    project_id = new_id()
+    connection.execute(
+        projects.insert().values(id=project_id, name="", document="", revision=0, updated_at=0)
+    )
+    _save(connection, project_id, project)
+    return project_id
+
+
+def _save(connection: sa.Connection, project_id: str, project: Project) -> None:
+    connection.execute(
+        projects.update()
+        .filter_by(id=project_id)
+        .values(
+            name=project.name,
+            document=to_document(connection, project_id, project),
+            revision=projects.c.revision + 1,
+            updated_at=time.time(),
+        )
+    )
+
+
+class Projects:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def summaries(self) -> list[ProjectSummary]:
+        """The latest changed first."""
+        count = sa.select(sa.func.count()).where(runs.c.project_id == projects.c.id)
+        query = sa.select(
+            projects.c.id, projects.c.name, projects.c.updated_at, count.scalar_subquery()
+        )
+        with self._database.reading() as connection:
+            rows = connection.execute(query.order_by(projects.c.updated_at.desc()))
+            return [ProjectSummary(*row) for row in rows]
+
+    def name(self, project_id: str) -> str | None:
+        with self._database.reading() as connection:
+            return connection.scalar(sa.select(projects.c.name).filter_by(id=project_id))
+
+    def get(self, project_id: str) -> Project:
+        with self._database.reading() as connection:
+            return load_project(connection, project_id)
+
+    def add(self, project: Project) -> str:
+        with self._database.writing() as connection:
+            return insert_project(connection, project)
+
+    def change(self, project_id: str, edit: Callable[[Project], Project]) -> Project:
+        """Apply an edit to the project as it is now, so that edits of other parts are kept."""
+        with self._database.writing() as connection:
+            before = load_project(connection, project_id)
+            after = edit(before)
+            if after != before:
+                _save(connection, project_id, after)
+            return after
+
+    def duplicate(self, project_id: str) -> str:
+        """A copy of the inputs, without the runs."""
+        project = self.get(project_id)
+        return self.add(revised(project, name=f"{project.name[: LONGEST_NAME - 7]} (copy)"))
+
+    def delete(self, project_id: str) -> None:
+        """Its runs go with it; a job that is under way notices, and ends."""
+        with self._database.writing() as connection:
+            connection.execute(projects.delete().filter_by(id=project_id))

@@ -1,0 +1,188 @@
+"""Stored runs. This table owns their state: jobs write to it, and pages poll it."""
+
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from engine.errors import InputError
+from engine.model.project import Project
+from engine.storage.database import Database, NotFoundError, new_id
+from engine.storage.projects import from_document, load_project, to_document
+from engine.storage.schema import run_documents, runs
+
+MOST_UNFINISHED = 8
+
+DocumentKind = Literal["inputs", "front", "result"]
+
+
+class Status(StrEnum):
+    QUEUED = "queued"  # no job has it yet
+    WAITING = "waiting"  # its job waits for a slot
+    PREPARING = "preparing"
+    RUNNING = "running"
+    FINISHED = "finished"
+    CANCELLED = "cancelled"
+    FAILED = "failed"
+    INTERRUPTED = "interrupted"
+
+
+WORKING = (Status.PREPARING, Status.RUNNING)
+UNFINISHED = (Status.QUEUED, Status.WAITING, *WORKING)
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    project_id: str
+    number: int
+    title: str
+    status: str
+    message: str
+    created_at: float
+    heartbeat_at: float
+    cancelled_at: float | None
+    process_id: int | None
+    process_started_at: float | None
+    fraction_done: float
+    seconds: float
+    evaluations: int
+    designs: int  # in the stored result
+    plan: str | None  # what a sweep tries, as JSON; None for a single run
+
+    @property
+    def is_over(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @property
+    def seconds_left(self) -> float | None:
+        if self.status != Status.RUNNING or self.fraction_done < 0.01:
+            return None
+        return self.seconds * (1 - self.fraction_done) / self.fraction_done
+
+
+def _gone() -> NotFoundError:
+    return NotFoundError("This run no longer exists. Choose another, or start one under Optimize.")
+
+
+class Runs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def enqueue(self, project_id: str, inputs: Project, title: str, plan: str | None = None) -> str:
+        """Queue a run on a snapshot of the inputs."""
+        run_id, now = new_id(), time.time()
+        with self._database.writing() as connection:
+            load_project(connection, project_id)
+            if len(_select(connection, runs.c.status.in_(UNFINISHED))) >= MOST_UNFINISHED:
+                raise InputError(
+                    f"{MOST_UNFINISHED} runs are already under way or waiting. "
+                    "Let one finish, or cancel one."
+                )
+            last = connection.scalar(
+                sa.select(sa.func.max(runs.c.number)).where(runs.c.project_id == project_id)
+            )
+            connection.execute(
+                runs.insert().values(
+                    id=run_id,
+                    project_id=project_id,
+                    number=(last or 0) + 1,
+                    title=title,
+                    status=Status.QUEUED,
+                    message="",
+                    created_at=now,
+                    heartbeat_at=now,
+                    fraction_done=0,
+                    seconds=0,
+                    evaluations=0,
+                    designs=0,
+                    plan=plan,
+                )
+            )
+            _put(connection, run_id, "inputs", to_document(connection, project_id, inputs))
+        return run_id
+
+    def get(self, run_id: str) -> Run:
+        with self._database.reading() as connection:
+            if found := _select(connection, runs.c.id == run_id):
+                return found[0]
+        raise _gone()
+
+    def of_project(self, project_id: str) -> list[Run]:
+        """The newest first."""
+        with self._database.reading() as connection:
+            return _select(connection, runs.c.project_id == project_id)[::-1]
+
+    def unfinished(self) -> list[Run]:
+        with self._database.reading() as connection:
+            return _select(connection, runs.c.status.in_(UNFINISHED))
+
+    def inputs(self, run: Run) -> Project:
+        with self._database.reading() as connection:
+            document = _document(connection, run.id, "inputs", run_documents.c.content)
+            if document is None:
+                raise _gone()
+            return from_document(connection, run.project_id, document)
+
+    def document(self, run_id: str, kind: DocumentKind) -> str | None:
+        with self._database.reading() as connection:
+            return _document(connection, run_id, kind, run_documents.c.content)
+
+    def revision(self, run_id: str, kind: DocumentKind) -> int | None:
+        """It changes whenever the document does."""
+        with self._database.reading() as connection:
+            return _document(connection, run_id, kind, run_documents.c.revision)
+
+    def update(
+        self,
+        run_id: str,
+        documents: dict[DocumentKind, str] | None = None,
+        only_if: tuple[Status, ...] = UNFINISHED,
+        **values: Any,
+    ) -> bool:
+        """Change a run, and its documents with it. False if it is gone, or in another state."""
+        change = runs.update().where(runs.c.id == run_id, runs.c.status.in_(only_if))
+        with self._database.writing() as connection:
+            if not connection.execute(change.values(**values)).rowcount:
+                return False
+            for kind, content in (documents or {}).items():
+                _put(connection, run_id, kind, content)
+        return True
+
+    def take_slot(self, run_id: str, slots: int) -> bool:
+        """Start a waiting run, if there is room for it and for those that waited longer."""
+        with self._database.writing() as connection:
+            free = slots - len(_select(connection, runs.c.status.in_(WORKING)))
+            waiting = _select(connection, runs.c.status == Status.WAITING)
+            if run_id not in [run.id for run in waiting[: max(0, free)]]:
+                return False
+            connection.execute(runs.update().filter_by(id=run_id).values(status=Status.PREPARING))
+            return True
+
+    def cancel(self, run_id: str) -> None:
+        """Ask the job to stop. A run that no job has claimed ends at once."""
+        if not self.update(run_id, only_if=(Status.QUEUED,), status=Status.CANCELLED):
+            self.update(run_id, cancelled_at=sa.func.coalesce(runs.c.cancelled_at, time.time()))
+
+    def delete(self, run_id: str) -> None:
+        with self._database.writing() as connection:
+            connection.execute(runs.delete().filter_by(id=run_id))
+
+
+def _select(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[Run]:
+    query = runs.select().where(condition).order_by(runs.c.created_at, runs.c.number)
+    return [Run(**row) for row in connection.execute(query).mappings()]
+
+
+def _document(connection: sa.Connection, run_id: str, kind: str, column: sa.Column[Any]) -> Any:
+    return connection.scalar(sa.select(column).filter_by(run_id=run_id, kind=kind))
+
+
+def _put(connection: sa.Connection, run_id: str, kind: str, content: str) -> None:
+    change = run_documents.update().filter_by(run_id=run_id, kind=kind)
+    revised = change.values(content=content, revision=run_documents.c.revision + 1)
+    if not connection.execute(revised).rowcount:
+        row = {"run_id": run_id, "kind": kind, "revision": 1, "content": content}
+        connection.execute(run_documents.insert(), row)

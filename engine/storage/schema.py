@@ -1,0 +1,65 @@
+"""The tables. Any change here needs a migration in `migrations/versions`."""
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData()
+
+
+def _project_id(primary_key: bool = False) -> sa.Column[str]:
+    parent = sa.ForeignKey("projects.id", ondelete="CASCADE")
+    return sa.Column("project_id", sa.String(32), parent, nullable=False, primary_key=primary_key)
+
+
+# Times are seconds since 1970, in UTC.
+projects = sa.Table(
+    "projects",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("updated_at", sa.Double, nullable=False),
+)
+
+# Documents name their hourly series by digest, so a save or a run copies none of them.
+series = sa.Table(
+    "series",
+    metadata,
+    _project_id(primary_key=True),
+    sa.Column("digest", sa.String(64), primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+)
+
+runs = sa.Table(
+    "runs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    _project_id(),
+    sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("status", sa.String(16), nullable=False),
+    sa.Column("message", sa.Text, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("heartbeat_at", sa.Double, nullable=False),
+    sa.Column("cancelled_at", sa.Double),
+    sa.Column("process_id", sa.Integer),
+    sa.Column("process_started_at", sa.Double),
+    sa.Column("fraction_done", sa.Double, nullable=False),
+    sa.Column("seconds", sa.Double, nullable=False),
+    sa.Column("evaluations", sa.BigInteger, nullable=False),
+    sa.Column("designs", sa.Integer, nullable=False),
+    sa.Column("plan", sa.Text),
+    sa.UniqueConstraint("project_id", "number"),
+)
+
+# The large parts of a run, apart, so that a heartbeat does not rewrite them.
+run_documents = sa.Table(
+    "run_documents",
+    metadata,
+    sa.Column(
+        "run_id", sa.String(32), sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
+    ),
+    sa.Column("kind", sa.String(16), primary_key=True),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("content", sa.Text, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""One page each: its layout, and thin callbacks."""

@@ -1,0 +1,184 @@
+"""Optimize: choose the search, start it in the background, and watch the front grow."""
+
+import json
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+import numpy as np
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
+
+from components import charts, editing, explorer, launcher, run_status, ui, words, workspace
+from components.checklist import TABS, checklist, site_faults
+from components.fields import field_id
+from components.search_form import search_form, with_form
+from engine.errors import InputError
+from engine.model.project import Project
+from engine.storage.runs import Run
+from engine.studies.registry import STUDIES
+from engine.studies.study import run_title
+
+
+def _summary(project: Project) -> str:
+    units = sum(generator.units for generator in project.generators)
+    limits = "Current and voltage limits are kept." if project.limits.enforce else "Limits are off."
+    return (
+        f"{words.counted(len(project.site.nodes), 'node')} and "
+        f"{words.counted(units, 'generator unit')}. {limits}"
+    )
+
+
+@ui.page
+def layout(project_id: str = "", **_: str) -> ui.Element:
+    project = workspace.home().projects.get(project_id)
+    lacking = site_faults(editing.wire_faults(STUDIES[project.study].check(project)))
+
+    def link(tab: str, _at: int) -> ui.Element:
+        return dmc.Anchor(
+            TABS[tab], href=workspace.project_url(project_id, f"site?tab={tab}"), size="sm"
+        )
+
+    start = dmc.Button("Start the search", id="run-start", size="md", disabled=bool(lacking))
+    settings = ui.card("Search", start, html.Div(id="run-refusal"), *search_form(project))
+    live = ui.card(
+        html.Span(id="run-name"),
+        html.Div(id="run-progress"),
+        charts.graph(id="run-front", height=380),
+        action=dmc.Group(
+            [
+                html.Div(id="run-badge"),
+                dmc.Button("Cancel", id="run-cancel", variant="default", size="xs", display="none"),
+                html.Div(id="run-onward"),
+            ],
+            gap="xs",
+        ),
+    )
+    return [
+        editing.stores(project_id, project),
+        ui.page_header("Optimize", _summary(project)),
+        checklist(lacking, link) if lacking else None,
+        ui.columns((5, settings), (7, dmc.Stack([live, html.Div(id="run-list")]))),
+        dcc.Interval(id="run-poll", interval=run_status.POLL_MS, disabled=True),
+        dcc.Store(id="run-shown", data={}),
+        dcc.Store(id="run-changed"),
+    ]
+
+
+@callback(
+    Output("run-refusal", "children"),
+    Output("run-changed", "data"),
+    Input("run-start", "n_clicks"),
+    State(field_id(ALL), "id"),
+    State(field_id(ALL), "value"),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+    running=[(Output("run-start", "loading"), True, False)],
+)
+def start(
+    _clicks: int, ids: list[dict[str, str]], values: list[Any], project_id: str
+) -> tuple[Any, Any]:
+    ui.pressed()
+    try:
+        project = editing.save(project_id, lambda stored: with_form(stored, ids, values))[1]
+        study = STUDIES[project.study]
+        if faults := study.check(project):
+            set_props("search-details", {"value": "open"})
+            raise InputError(faults[0].message)
+        run_id = workspace.home().runs.enqueue(
+            project_id, project, run_title(project.search, study)
+        )
+    except InputError as error:
+        return dmc.Alert(str(error), color="red", py="xs"), no_update
+    launcher.launch(run_id)
+    return None, run_id
+
+
+@callback(
+    Input("run-cancel", "n_clicks"),
+    Input({"type": "run-remove", "run": ALL, "action": ALL}, "n_clicks"),
+    State("run-shown", "data"),
+    prevent_initial_call=True,
+)
+def cancel_or_delete(_clicks: int, _others: list[int | None], shown: dict[str, Any]) -> None:
+    pressed, runs = ui.pressed(), workspace.home().runs
+    target = {"run": shown["id"], "action": "Cancel"} if pressed == "run-cancel" else pressed
+    (runs.cancel if target["action"] == "Cancel" else runs.delete)(target["run"])
+    set_props("run-changed", {"data": dict(target)})
+
+
+@callback(
+    Output("run-shown", "data"),
+    Output("run-poll", "disabled"),
+    Input("run-poll", "n_intervals"),
+    Input("run-changed", "data"),
+    State("run-shown", "data"),
+    State(workspace.PROJECT_ID, "data"),
+)
+def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> tuple[Any, bool]:
+    launcher.tend_runs()
+    home = workspace.home()
+    runs = [run for run in home.runs.of_project(project_id) if not run.plan]
+    unfinished = [run for run in runs if not run.is_over]
+    run = unfinished[-1] if unfinished else next(iter(runs), None)
+    now = {
+        "id": run and run.id,
+        "front": run and [run.id, home.runs.revision(run.id, "front")],
+        "list": [[other.id, other.status] for other in runs],
+    }
+    if not shown or now["front"] != shown["front"]:
+        set_props("run-front", {"figure": _front(run)})
+    if not shown or now["list"] != shown["list"]:
+        set_props("run-list", {"children": _run_list(runs)})
+        set_props("run-name", {"children": run_status.name(run) if run else "The front"})
+        set_props("run-badge", {"children": run and run_status.badge(run)})
+        set_props("run-cancel", {"display": "block" if unfinished else "none"})
+        done = run and run.is_over and run.designs
+        onward = (
+            ui.link_button("Explore the results", workspace.run_url(run), size="xs")
+            if run and done
+            else None
+        )
+        set_props("run-onward", {"children": onward})
+    set_props("run-progress", {"children": run and run_status.progress(run)})
+    return now, not unfinished
+
+
+def _front(run: Run | None) -> charts.Figure:
+    if run is None:
+        return charts.blank("Start the search to see the trade-off grow here.")
+    runs = workspace.home().runs
+    front = np.array(json.loads(runs.document(run.id, "front") or "[]"))
+    if not len(front):
+        return charts.blank("" if run.is_over else "No design yet.")
+    inputs = workspace.inputs_of(run.id)
+    return explorer.front_figure([explorer.front_trace(front, inputs)], inputs)
+
+
+def _run_list(runs: list[Run]) -> ui.Element:
+    rows = []
+    for run in runs:
+        action, name = "Delete" if run.is_over else "Cancel", run_status.name(run)
+        identity = {"type": "run-remove", "run": run.id, "action": action}
+        rows.append(
+            [
+                dmc.Anchor(name, href=workspace.run_url(run), size="sm")
+                if run.is_over and run.designs
+                else name,
+                run_status.badge(run),
+                words.moment(run.created_at),
+                ui.confirmed_button(action, identity, f"{action} run {run.number}?"),
+            ]
+        )
+    return (
+        ui.card("Runs", ui.table(["Run", "Status", "Started", ""], rows, numeric=[3]))
+        if runs
+        else None
+    )
+
+
+dash.register_page(
+    __name__,
+    path_template="/projects/<project_id>/optimize",
+    title="Optimize · Reefgrid",
+    layout=layout,
+)

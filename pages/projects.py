@@ -1,0 +1,164 @@
+"""Projects: open the example, or create, rename, duplicate and delete one."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, callback, dcc, html, set_props
+
+from components import ui, words, workspace
+from engine.errors import InputError
+from engine.model.base import revised, validated
+from engine.model.equipment import Generator
+from engine.model.project import Project
+from engine.readers.case import example_path, read_case
+from engine.storage.projects import ProjectSummary
+
+_STARTING_GENERATORS = (
+    Generator(name="pv", units=0, source="pv", unit_kw=50),
+    Generator(name="wind", units=0, source="wind", unit_kw=20),
+)
+
+
+def _action(name: Any, project_id: Any = "") -> dict[str, Any]:
+    return {"type": "project-action", "name": name, "project": project_id}
+
+
+def _listing() -> ui.Element:
+    summaries = workspace.home().projects.summaries()
+    if not summaries:
+        return ui.hint("You have no projects yet. Open the example, or create one.", size="sm")
+    rows = [
+        [
+            dmc.Anchor(
+                s.name,
+                href=workspace.project_url(s.id, "runs/latest" if s.runs else "site"),
+                fw=500,
+                size="sm",
+            ),
+            s.runs,
+            words.moment(s.updated_at),
+            _row_actions(s),
+        ]
+        for s in summaries
+    ]
+    return ui.table(["Project", "Runs", "Changed", ""], rows, numeric=[1, 2])
+
+
+def _row_actions(summary: ProjectSummary) -> ui.Element:
+    buttons = [
+        dmc.Button(
+            name,
+            id=_action(name, summary.id),
+            variant="subtle",
+            size="compact-sm",
+            fw=500,
+            color="red" if name == "Delete" else None,
+        )
+        for name in ("Rename", "Duplicate", "Delete")
+    ]
+    return dmc.Group(buttons, gap=2, justify="flex-end")
+
+
+@ui.page
+def layout(**_: str) -> ui.Element:
+    example = ui.card(
+        "Try the example",
+        ui.hint(
+            "A campus of 12 nodes with a year of hourly loads, 16 PV units and 4 wind turbines. "
+            "Get its front in seconds.",
+            size="sm",
+        ),
+        dmc.Group(dmc.Button("Open the example", id=_action("Example"))),
+    )
+    own = ui.card(
+        "Design your own site",
+        ui.hint(
+            "Bring a list of buildings, their load profiles and a weather file. Reefgrid lays "
+            "the cables and places the generators.",
+            size="sm",
+        ),
+        dmc.Group(dmc.Button("New project", id=_action("New"), variant="default")),
+    )
+    dialog = dmc.Modal(
+        dmc.Stack(
+            [
+                dmc.TextInput(id="project-name", label="Name", **{"data-autofocus": True}),
+                dmc.Text(id="project-warning", size="sm"),
+                dmc.Group(dmc.Button(id="project-confirm"), justify="flex-end"),
+            ],
+            gap="xs",
+        ),
+        id="project-dialog",
+    )
+    return [
+        ui.page_header("Projects", "Which cables, how thick, and where do the generators go?"),
+        dmc.SimpleGrid([example, own], cols={"base": 1, "sm": 2}),
+        ui.card("Your projects", html.Div(_listing(), id="project-list")),
+        dialog,
+        dcc.Store(id="project-pending"),
+    ]
+
+
+@callback(Input(_action(ALL, ALL), "n_clicks"), prevent_initial_call=True)
+def act(_clicks: list[int | None]) -> None:
+    pressed, projects = ui.pressed(), workspace.home().projects
+    action, project_id = pressed["name"], pressed["project"]
+    if action == "Example":
+        example = read_case(example_path("network")).project
+        untouched = (
+            s.id
+            for s in projects.summaries()
+            if s.name == example.name and projects.get(s.id) == example
+        )
+        ui.go_to(workspace.project_url(next(untouched, None) or projects.add(example), "optimize"))
+    elif action == "Duplicate":
+        projects.duplicate(project_id)
+        set_props("project-list", {"children": _listing()})
+    else:
+        name = projects.get(project_id).name if project_id else ""
+        deleting = action == "Delete"
+        warning = f"Delete “{name}” with all its runs? This cannot be undone." if deleting else ""
+        set_props("project-pending", {"data": dict(pressed)})
+        set_props(
+            "project-name",
+            {"value": name, "error": None, "display": "none" if deleting else "block"},
+        )
+        set_props("project-warning", {"children": warning})
+        set_props(
+            "project-confirm",
+            {
+                "children": "Create" if action == "New" else action,
+                "color": "red" if deleting else "reef",
+            },
+        )
+        set_props("project-dialog", {"opened": True, "title": f"{action} project"})
+
+
+@callback(
+    Input("project-confirm", "n_clicks"),
+    Input("project-name", "n_submit"),
+    State("project-name", "value"),
+    State("project-pending", "data"),
+    prevent_initial_call=True,
+    running=[(dash.Output("project-confirm", "disabled"), True, False)],
+)
+def confirm(_clicks: int, _submits: int, name: str, pending: dict[str, str]) -> None:
+    ui.pressed()
+    projects = workspace.home().projects
+    try:
+        if pending["name"] == "New":
+            project = validated(Project, {"name": name, "generators": _STARTING_GENERATORS})
+            ui.go_to(workspace.project_url(projects.add(project), "site"))
+        elif pending["name"] == "Rename":
+            projects.change(pending["project"], lambda project: revised(project, name=name))
+        else:
+            projects.delete(pending["project"])
+    except InputError as error:
+        set_props("project-name", {"error": error.faults[0].message})
+        return
+    set_props("project-dialog", {"opened": False})
+    set_props("project-list", {"children": _listing()})
+
+
+dash.register_page(__name__, path="/", title="Projects · Reefgrid", layout=layout)

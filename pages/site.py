@@ -1,0 +1,198 @@
+"""Site: nodes, loads, weather, generators, cables and routes. Every edit is saved at once."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, html, no_update
+
+from components import charts, editing, ui, words, workspace
+from components.checklist import TABS, checklist, site_faults
+from components.fields import field, fields, fields_of
+from components.network.drawing import site_plan
+from components.site import importer, loads, weather
+from components.site.profile_charts import average_days
+from components.tables import table
+from engine.model.project import Project
+from engine.physics.generation import unit_output_kw
+from engine.studies.network.geometry import drawing_positions_m
+
+
+def _nodes(project: Project) -> ui.Element:
+    names = list(dict.fromkeys(node.name for node in project.site.nodes))
+    supply = [
+        field(
+            project, "site.grid_node", dmc.Select, data=names, allowDeselect=False, searchable=True
+        ),
+        field(project, "site.voltage_v"),
+        field(project, "site.power_factor"),
+    ]
+    editor = ui.card(
+        "Nodes",
+        ui.hint(
+            "Each building or connection point. Give positions here, or distances under Routes."
+        ),
+        table(project, "site.nodes", "a node", 12),
+        dmc.SimpleGrid(supply, cols={"base": 1, "xs": 3}),
+    )
+    return ui.columns((8, editor), (4, ui.card("Plan", charts.graph(id="site-plan", height=470))))
+
+
+def _generators(project: Project) -> ui.Element:
+    editor = ui.card(
+        "Generators",
+        ui.hint(
+            "The search decides where the units go. None goes to the grid connection or to a "
+            "junction."
+        ),
+        table(project, "generators", "a generator", 5),
+    )
+    balance = ui.card("Output against demand", html.Div(id="site-balance"))
+    return ui.columns((7, editor), (5, balance))
+
+
+def _cables(project: Project) -> ui.Element:
+    catalogue = ui.card(
+        "Cable catalogue",
+        ui.hint(
+            "The ampacities that come with Reefgrid are indicative, for buried XLPE cable, and "
+            "its prices are assumptions. Enter your supplier's."
+        ),
+        table(project, "cables.catalogue", "a cable", 16),
+    )
+    costs = fields(
+        project,
+        "cables.install_cost_per_m",
+        "economics.currency",
+        "cables.resistivity_ohm_mm2_per_m",
+        "cables.aluminium_resistivity_ohm_mm2_per_m",
+    )
+    lifetime = fields(
+        project,
+        "economics.energy_price_per_kwh",
+        "economics.discount_rate",
+        "economics.lifetime_years",
+        cols=3,
+    )
+    settings = [
+        ui.card("Laying and materials", costs),
+        ui.card("Limits", fields_of(project, "limits", cols=1)),
+        ui.card("Lifetime cost", lifetime),
+    ]
+    return ui.columns((6, catalogue), (6, dmc.Stack(settings)))
+
+
+def _routes(project: Project) -> ui.Element:
+    distances = ui.card(
+        "Distances",
+        ui.hint(
+            "A pair that is not listed takes the straight line between its positions. With no "
+            "positions, it cannot be joined."
+        ),
+        table(project, "site.distances", "a distance", 14),
+    )
+    existing = ui.card(
+        "Existing cables",
+        ui.hint(
+            "Already paid for. A design may keep one, replace it at full cost, or switch it off."
+        ),
+        table(project, "site.existing", "an existing cable", 4),
+    )
+    forbidden = ui.card(
+        "Forbidden routes", table(project, "site.forbidden", "a forbidden route", 4)
+    )
+    return ui.columns((6, distances), (6, dmc.Stack([existing, forbidden])))
+
+
+@ui.page
+def layout(project_id: str = "", tab: str = "nodes", **_: str) -> ui.Element:
+    project = workspace.home().projects.get(project_id)
+    panels = {
+        "nodes": _nodes(project),
+        "loads": loads.panel(),
+        "weather": weather.panel(project),
+        "generators": _generators(project),
+        "cables": _cables(project),
+        "routes": _routes(project),
+    }
+    tabs = dmc.Tabs(
+        [
+            dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in TABS.items()], mb="md"),
+            *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
+        ],
+        id="site-tabs",
+        value=tab if tab in TABS else "nodes",
+        keepMountedMode="display-none",  # the default would forget what is typed but refused
+    )
+    onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
+    return [
+        editing.stores(project_id, project),
+        ui.page_header("Site", "Every change is saved as you make it.", onward),
+        tabs,
+        html.Div(id="site-checklist"),
+        ui.hint(project.credit),
+        importer.dialog(),
+    ]
+
+
+@callback(
+    Output("site-checklist", "children"), Input(editing.STATE, "data"), Input("site-tabs", "id")
+)
+def show_checklist(state: dict[str, Any], _present: str) -> ui.Element:
+    def link(tab: str, at: int) -> ui.Element:
+        return html.Button(
+            TABS[tab], id={"type": "tab-link", "tab": tab, "at": at}, className="link"
+        )
+
+    faults = site_faults(state["faults"])
+    return checklist(faults, link) if faults else None
+
+
+@callback(
+    Output("site-tabs", "value"),
+    Input({"type": "tab-link", "tab": ALL, "at": ALL}, "n_clicks"),
+    prevent_initial_call=True,
+)
+def open_tab(_clicks: list[int | None]) -> str:
+    return ui.pressed()["tab"]
+
+
+@callback(
+    Output("site-plan", "figure"),
+    Output("site-balance", "children"),
+    Input(editing.STATE, "data"),
+    Input("site-tabs", "value"),
+    State(workspace.PROJECT_ID, "data"),
+)
+def show_site(_state: Any, tab: str, project_id: str) -> tuple[Any, Any]:
+    project = workspace.home().projects.get(project_id)
+    plan = site_plan(project, *drawing_positions_m(project.site)) if tab == "nodes" else no_update
+    return plan, _balance(project) if tab == "generators" else no_update
+
+
+def _balance(project: Project) -> ui.Element:
+    demands = [
+        node.load_scale * project.profiles[node.load].power_kw.values
+        for node in project.site.nodes
+        if node.load in project.profiles
+    ]
+    series = (
+        {"All loads": sum(demands[1:], demands[0])} if len({len(d) for d in demands}) == 1 else {}
+    )
+    for generator in project.generators:
+        if generator.units and (unit_kw := unit_output_kw(generator, project)) is not None:
+            series[f"{generator.units} × {generator.name}"] = generator.units * unit_kw
+    if not series:
+        return ui.hint(
+            "Loads and generators show here once they have profiles or weather.", size="sm"
+        )
+    rows = [[name, words.number(kw.sum()), words.number(kw.max())] for name, kw in series.items()]
+    return [
+        ui.table(["", "Yearly energy, kWh", "Peak, kW"], rows, numeric=[1, 2]),
+        charts.graph(average_days(series, "Mean power, kW"), 280),
+    ]
+
+
+dash.register_page(
+    __name__, path_template="/projects/<project_id>/site", title="Site · Reefgrid", layout=layout
+)
