@@ -104,6 +104,7 @@
         if (table.waiting) send(id.path);
       }
     }
+    return window.dash_clientside.no_update;
   }
 
   // AG Grid's own clipboard is not in its free edition.
@@ -144,13 +145,35 @@
     return choices?.find?.((choice) => choice === text.toLowerCase()) ?? text;
   }
 
+  // The browser's own list, open at once. AG Grid's needs a third click.
+  function ReefgridChoice({ value, values, colDef, onValueChange, stopEditing }) {
+    const { createElement, useEffect, useRef } = window.React;
+    const list = useRef();
+    useEffect(() => {
+      list.current.focus();
+      try {
+        list.current.showPicker();
+      } catch {
+        // Some browsers open it only on a click.
+      }
+    }, []);
+    const onChange = (event) => {
+      onValueChange(event.target.value);
+      setTimeout(stopEditing);
+    };
+    const options = [...new Set([...(values ?? ["", ...profiles]), value ?? ""])].map((choice) =>
+      createElement("option", { key: choice, value: choice }, colDef.refData?.[choice] ?? choice),
+    );
+    return createElement("select", { ref: list, value: value ?? "", onChange, className: "cell-choice" }, options);
+  }
+
   document.addEventListener("paste", paste, true);
   window.dash_clientside = { ...window.dash_clientside, editing: { tableEvent, showFaults } };
   window.dashAgGridFunctions = {
     ...window.dashAgGridFunctions,
     reefgridIsFaulty: ({ context, data, colDef }) =>
       Boolean(tables[context?.path]?.faulty.has([data.id, colDef.field].join())),
-    reefgridProfiles: () => ({ values: ["", ...profiles] }),
+    ReefgridChoice,
     reefgridTheme: (theme) =>
       theme.withParams({
         accentColor: "var(--mantine-primary-color-filled)",
@@ -162,6 +185,7 @@
         headerFontWeight: 600,
         headerFontSize: 13,
         cellHorizontalPadding: 10,
+        columnBorder: true,
       }),
   };
 })();

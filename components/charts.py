@@ -24,7 +24,7 @@ _AXIS = {
     "gridcolor": "#e9ecef",
     "zeroline": False,
     "title": {"standoff": 10, "font": {"size": 13}},
-"ticklabelstandoff": 6,
+    "ticklabelstandoff": 6,
     "separatethousands": True,
     "exponentformat": "none",
 }

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Input, clientside_callback, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html, set_props
 
 from components import ui, workspace
 from engine.errors import Fault
@@ -12,6 +12,7 @@ from engine.model.project import Project
 from engine.studies.registry import STUDIES
 
 STATE = "project-state"  # callbacks that show part of the project listen to this
+_SHOWN = "faults-shown"
 _MOST_FAULTS_SHOWN = 200
 
 
@@ -33,6 +34,7 @@ def stores(project_id: str, project: Project) -> ui.Element:
         [
             dcc.Store(id=workspace.PROJECT_ID, data=project_id),
             dcc.Store(id=STATE, data=_state(project)),
+            dcc.Store(id=_SHOWN),
         ],
         hidden=True,
     )
@@ -54,6 +56,7 @@ def save(project_id: str, edit: Callable[[Project], Project]) -> tuple[Project, 
 
 clientside_callback(
     ClientsideFunction("editing", "showFaults"),
+    Output(_SHOWN, "data"),  # without an output, Dash would not call it when a page opens
     Input(STATE, "data"),
     Input({"type": "field-refusal", "path": ALL}, "data"),
     Input({"type": "table-receipt", "path": ALL}, "data"),

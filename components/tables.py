@@ -7,7 +7,7 @@ that is refused keeps its last good value in the project, and shows the typed on
 import contextlib
 import secrets
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +59,7 @@ def grid(
     options = {
         "theme": {"function": "reefgridTheme(themeQuartz)"},
         "rowHeight": _ROW_HEIGHT,
-        "headerHeight": 38,
+        "headerHeight": 42,
         "stopEditingWhenCellsLoseFocus": True,
         "enterNavigatesVerticallyAfterEdit": True,
         "suppressFieldDotNotation": True,
@@ -76,11 +76,22 @@ def grid(
             "sortable": False,
             "suppressMovable": True,
             "cellDataType": False,
+            "wrapHeaderText": True,
         },
         dashGridOptions=options | props.pop("options", {}),
-        style={"height": 42 + _ROW_HEIGHT * most_rows_shown},
+        style={"height": 46 + _ROW_HEIGHT * most_rows_shown},
         **props,
     )
+
+
+def choice_column(choices: Iterable[str] | None, labels: dict[Any, str] | None = None) -> Row:
+    """A column edited from a list; with no choices, from the project's profiles."""
+    values = choices and list(choices)
+    return {
+        "cellEditor": {"function": "ReefgridChoice"},
+        "cellEditorParams": {"values": values},
+        "refData": labels,
+    }
 
 
 def column_of(model: type[Model], name: str, currency: str = "") -> Row:
@@ -95,11 +106,9 @@ def column_of(model: type[Model], name: str, currency: str = "") -> Row:
     if info.annotation is bool:
         column |= {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
     elif choices := choices_of(info):
-        column |= {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
-        column |= {"refData": _LABELS[name]} if name in _LABELS else {}
+        column |= choice_column(choices, _LABELS.get(name))
     elif name in ("load", "profile") and not info.is_required():
-        column |= {"cellEditor": "agSelectCellEditor", "flex": 1.4}
-        column["cellEditorParams"] = {"function": "reefgridProfiles()"}
+        column |= choice_column(None) | {"flex": 1.4}
     elif is_numeric(info):
         column["type"] = "rightAligned"
     elif name == "name":

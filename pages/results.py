@@ -79,7 +79,7 @@ def layout(project_id: str = "", run_id: str = "latest", **_: str) -> ui.Element
         html.Div(
             [
                 dcc.Store(id="result-id", data=run.id),
-                dcc.Store(id="result-front"),
+                dcc.Store(id="result-front", data=_marked(outcome)),
                 dcc.Store(
                     id="result-choice",
                     data={"index": outcome.result.compromise.max_min, "edits": []},
@@ -104,6 +104,16 @@ def _notices(outcome: Outcome, project: Project) -> list[ui.Element]:
             "inputs that the run had."
         )
     return [dmc.Alert(notice, color="orange", py="xs") for notice in notices]
+
+
+def _marked(
+    outcome: Outcome, weights: list[float] | None = None, log: bool = False
+) -> dict[str, Any]:
+    marks = explorer.marks_of(outcome.inputs, outcome.front, weights)
+    return {
+        "figure": explorer.marked_front(outcome.front, outcome.inputs, marks, log),
+        "marks": marks,
+    }
 
 
 def _front_card(outcome: Outcome) -> ui.Element:
@@ -189,16 +199,14 @@ def open_run(url: str) -> None:
     Input(_WEIGHTS, "value"),
     Input("front-log", "checked"),
     State("result-id", "data"),
+    prevent_initial_call=True,
 )
 def mark_front(weights: list[float], log: bool, run_id: str) -> dict[str, Any]:
-    outcome = workspace.outcome(run_id)
-    marks = explorer.marks_of(outcome.inputs, outcome.front, weights)
-    if isinstance(dash.ctx.triggered_id, dict) and len(dash.ctx.triggered) == 1:
-        dash.set_props("result-choice", {"data": {"index": marks[explorer.TOPSIS], "edits": []}})
-    return {
-        "figure": explorer.marked_front(outcome.front, outcome.inputs, marks, log),
-        "marks": marks,
-    }
+    marked = _marked(workspace.outcome(run_id), weights, log)
+    if dash.ctx.triggered_id != "front-log":
+        choice = {"index": marked["marks"][explorer.TOPSIS], "edits": []}
+        dash.set_props("result-choice", {"data": choice})
+    return marked
 
 
 clientside_callback(

@@ -78,7 +78,13 @@ class NetworkView:
         columns = [
             {"field": "from", "headerName": "From", "sortable": True},
             {"field": "to", "headerName": "To", "sortable": True},
-            {"field": "cable", "headerName": "Cable", "flex": 2},
+            {
+                "field": "cable",
+                "headerName": "Cable",
+                "flex": 2,
+                "minWidth": 140,
+                "tooltipField": "cable",
+            },
             figure("length", "Length, m"),
             figure("cost", f"Cost, {self.currency}".rstrip(", ")),
             figure("losses", "Losses, kWh"),
@@ -113,7 +119,7 @@ class NetworkView:
             if idle
             else None
         )
-        return [tables.grid(columns, rows, min(max(len(rows), 2), 14)), note]
+        return [tables.grid(columns, rows, min(max(len(rows), 2), 24)), note]
 
     def generators(self, design: Design) -> ui.Element:
         kinds = [kind for kind, placed in design.units.items() if placed]

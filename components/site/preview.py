@@ -146,9 +146,7 @@ def _columns(reading: Reading, file_name: str, project: Project) -> ui.Element:
             "headerName": "Holds",
             "flex": 1.5,
             "editable": True,
-            "cellEditor": "agSelectCellEditor",
-            "cellEditorParams": {"values": list(_ROLES)},
-            "refData": {role: label for role, (label, _) in _ROLES.items()},
+            **tables.choice_column(_ROLES, {role: label for role, (label, _) in _ROLES.items()}),
         },
     ]
     if channels:

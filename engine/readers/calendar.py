@@ -107,7 +107,7 @@ def year_of(recording: Recording) -> Year:
     covered = minutes > 0.5
     times = pd.DatetimeIndex(hours[:-1][covered].astype("datetime64[h]"))
     amount, minutes = amount[covered], minutes[covered]
-    day = times.dayofyear.to_numpy() - 1
+    day = times.day_of_year.to_numpy() - 1
     keep = ~(times.is_leap_year & (day == _LEAP_DAY))
     slot = (day - (times.is_leap_year & (day > _LEAP_DAY))) * 24 + times.hour.to_numpy()
     since_h = times.year.to_numpy() * HOURS_PER_YEAR + slot
