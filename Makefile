@@ -9,6 +9,8 @@ setup: .venv/ready
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
 	$(BIN)/python -m pip install --quiet -r requirements.txt --group dev
+	@echo "Compiling the search, so that the first run starts at once."
+	$(BIN)/python app.py run example:network --generations 1 --out .venv/first.json 2>.venv/first.log
 	touch $@
 
 run: setup

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent
 if str(ROOT) not in sys.path:
     sys.path.insert(0, str(ROOT))
 
-PAGES = ("projects", "site", "optimize", "results", "not_found_404")
+PAGES = ("projects", "site", "optimize", "results", "compare", "not_found_404")
 USER_MISTAKE, INTERRUPTED = 2, 130
 
 

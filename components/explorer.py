@@ -166,3 +166,20 @@ def against_first_best(front: Floats, index: int, project: Project) -> str:
         "design, it cuts "
         f"{second.title.lower()} by {words.amount(less, unit_of(second, project))}{share}."
     )
+
+
+def against_front(front: Floats, point: tuple[float, float], project: Project) -> str:
+    """One sentence on where a design made by hand stands."""
+    first, second = STUDIES[project.study].objectives[:2]
+    rivals = front[front[:, 0] <= point[0] * (1 + 1e-9), 1]
+    if not len(rivals):
+        return f"Your design has a lower {first.title.lower()} than any on the front."
+    gap = point[1] - rivals.min()
+    if abs(gap) <= 1e-9 * point[1]:
+        return "Your design lies on the front."
+    share = f" ({abs(gap) / rivals.min():.1%})" if rivals.min() else ""
+    return (
+        f"Your design's {second.title.lower()} are "
+        f"{words.amount(abs(gap), unit_of(second, project))}{share} "
+        f"{'above' if gap > 0 else 'below'} the front's best for the same {first.title.lower()}."
+    )

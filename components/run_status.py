@@ -2,7 +2,7 @@
 
 import dash_mantine_components as dmc
 
-from components import ui, words
+from components import ui, words, workspace
 from engine.storage.runs import Run, Status
 
 POLL_MS = 400
@@ -24,7 +24,14 @@ def badge(run: Run) -> dmc.Badge:
 
 
 def name(run: Run) -> str:
-    return f"Run {run.number}: {run.title}"
+    return f"{'Sweep' if run.plan else 'Run'} {run.number}: {run.title}"
+
+
+def link(run: Run) -> ui.Element:
+    """Its name, leading to its results if it has any."""
+    if not (run.is_over and run.designs):
+        return name(run)
+    return dmc.Anchor(name(run), href=workspace.run_url(run), size="sm")
 
 
 def sentence(run: Run) -> str:

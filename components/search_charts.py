@@ -6,7 +6,7 @@ from engine.model.result import Metrics, Result
 METRICS = {
     "hypervolume": (
         "Normalised hypervolume",
-        "Share of its own bounding box that the front dominates; higher is better",
+        "Share of the box around the best front that it dominates; higher is better",
     ),
     "hyperarea": (
         "Hyperarea (HA)",
@@ -18,14 +18,19 @@ METRICS = {
 }
 
 
-def metric_text(metrics: Metrics, key: str) -> str:
-    value = getattr(metrics, key)
-    return f"{value:.3f}" if value >= 0.01 or not value else f"{value:.3e}"
+EXCESS = (
+    "Excess losses",
+    "How much more it loses than the best of all shown, at the same cost; lower is better",
+)
+
+
+def metric_text(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.01 or not value else f"{value:.2e}"
 
 
 def metrics_table(metrics: Metrics) -> ui.Element:
     rows = [
-        [[title, ui.hint(meaning)], metric_text(metrics, key)]
+        [[title, ui.hint(meaning)], metric_text(getattr(metrics, key))]
         for key, (title, meaning) in METRICS.items()
     ]
     return ui.table(["Measure", "Value"], rows, numeric=[1])

@@ -26,6 +26,7 @@ _PROJECT_PAGES = (
     ("Site", "site", "site"),
     ("Optimize", "optimize", "optimize"),
     ("Results", "runs/latest", "results"),
+    ("Compare", "compare", "compare"),
 )
 
 

@@ -1,7 +1,7 @@
 """Small pieces that every page uses."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any
 
@@ -66,6 +66,24 @@ def card(title: Element, *children: Element, action: Element = None, **props: An
 def columns(*cells: tuple[int, Element]) -> dmc.Grid:
     """Side by side in twelfths, and one under another on a narrow screen."""
     return dmc.Grid([dmc.GridCol(cell, span={"base": 12, "md": span}) for span, cell in cells])
+
+
+def tabs(
+    labels: Mapping[str, str], panels: Mapping[str, Element], first: str, **props: Any
+) -> dmc.Tabs:
+    return dmc.Tabs(
+        [
+            dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in labels.items()], mb="md"),
+            *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
+        ],
+        value=first,
+        keepMountedMode="display-none",  # the default would forget what is typed but not saved
+        **props,
+    )
+
+
+def explained(term: str, meaning: str) -> html.Abbr:
+    return html.Abbr(term, title=meaning)
 
 
 def link_button(label: str, href: str, **props: Any) -> dmc.Anchor:

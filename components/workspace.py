@@ -31,6 +31,11 @@ def run_url(run: Run) -> str:
     return project_url(run.project_id, f"runs/{run.id}")
 
 
+def runs_with_designs(project_id: str) -> list[Run]:
+    runs = home().runs.of_project(project_id)
+    return [run for run in runs if run.is_over and run.designs and not run.plan]
+
+
 @dataclass(eq=False)
 class Outcome:
     """A run with its result, and the inputs that it had."""
@@ -57,7 +62,7 @@ def outcome(run_id: str) -> Outcome:
     return _outcome(run, revision)
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=10)
 def _outcome(run: Run, revision: int) -> Outcome:
     runs = home().runs
     result = Result.model_validate_json(runs.document(run.id, "result") or "")

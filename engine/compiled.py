@@ -20,7 +20,7 @@ def _cache_folder() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"@kernel" in source or b"(NamedTuple)" in source:
+        if b"engine.compiled" in source or b"@step_kernel" in source or b"(NamedTuple)" in source:
             digest.update(source)
     return platformdirs.user_cache_path("reefgrid") / "kernels" / digest.hexdigest()[:16]
 
@@ -33,7 +33,27 @@ def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and let other threads run."""
     # These flags let sums use vector instructions, and keep the meaning of infinity.
     fast = {"reassoc", "contract", "nsz"}
-    jit = numba.njit(cache=True, nogil=True, fastmath=fast, error_model="numpy")
+    jit = numba.njit(
+        cache=True, nogil=True, fastmath=fast, error_model="numpy", no_cfunc_wrapper=True
+    )  # type: ignore[call-overload]
+    return cast(Function, jit(function))
+
+
+def step_kernel(function: Function) -> Function:
+    """A kernel for the inside of a hot loop. It may not make arrays, nor meet NaN or infinity.
+
+    Without numba's reference counting, passing a tuple of arrays costs nothing.
+    """
+    jit = numba.njit(
+        cache=True,
+        nogil=True,
+        fastmath=True,
+        error_model="numpy",
+        _nrt=False,
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )  # type: ignore[call-overload]
     return cast(Function, jit(function))
 
 
@@ -42,7 +62,7 @@ def random_state(rng: np.random.Generator) -> RandomState:
     return rng.integers(2**64, size=1, dtype=np.uint64)
 
 
-@kernel
+@step_kernel
 def uniform(state: RandomState) -> float:
     """A number in [0, 1), from the SplitMix64 generator."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -52,7 +72,7 @@ def uniform(state: RandomState) -> float:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@step_kernel
 def below(state: RandomState, count: int) -> int:
     """A whole number from 0 to count − 1."""
     return int(uniform(state) * count)

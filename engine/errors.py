@@ -33,6 +33,10 @@ class InputError(ValueError):
         super().__init__("\n".join(lines))
 
 
+class InfeasibleError(InputError):
+    """A search found no design within the limits."""
+
+
 def quoted(text: object) -> str:
     """A user's text inside a message, cut short so that it cannot flood the page."""
     text = str(text)

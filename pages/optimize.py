@@ -157,13 +157,11 @@ def _front(run: Run | None) -> charts.Figure:
 def _run_list(runs: list[Run]) -> ui.Element:
     rows = []
     for run in runs:
-        action, name = "Delete" if run.is_over else "Cancel", run_status.name(run)
+        action = "Delete" if run.is_over else "Cancel"
         identity = {"type": "run-remove", "run": run.id, "action": action}
         rows.append(
             [
-                dmc.Anchor(name, href=workspace.run_url(run), size="sm")
-                if run.is_over and run.designs
-                else name,
+                run_status.link(run),
                 run_status.badge(run),
                 words.moment(run.created_at),
                 ui.confirmed_button(action, identity, f"{action} run {run.number}?"),

@@ -17,6 +17,7 @@ from dash import (
 )
 
 from components import charts, explorer, run_status, search_charts, tables, ui, words, workspace
+from components.network import what_if
 from components.network.details import view_of
 from components.workspace import Outcome
 from engine.model.project import Project
@@ -35,13 +36,8 @@ _TABS = {
 
 @ui.page
 def layout(project_id: str = "", run_id: str = "latest", **_: str) -> ui.Element:
-    home = workspace.home()
-    project = home.projects.get(project_id)
-    runs = [
-        run
-        for run in home.runs.of_project(project_id)
-        if run.is_over and run.designs and not run.plan
-    ]
+    project = workspace.home().projects.get(project_id)
+    runs = workspace.runs_with_designs(project_id)
     if run_id == "latest" and not runs:
         onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
         return [
@@ -73,7 +69,7 @@ def layout(project_id: str = "", run_id: str = "latest", **_: str) -> ui.Element
     return [
         ui.page_header("Results", found, chooser),
         *_notices(outcome, project),
-        ui.columns((5, _front_card(outcome)), (7, _design_card())),
+        ui.columns((5, _front_card(outcome)), (7, _design_card(outcome))),
         _tabs(outcome),
         ui.hint(outcome.inputs.credit),
         html.Div(
@@ -133,12 +129,14 @@ def _front_card(outcome: Outcome) -> ui.Element:
     )
 
 
-def _design_card() -> ui.Element:
+def _design_card(outcome: Outcome) -> ui.Element:
     return ui.card(
         html.Span(id="design-name"),
         html.Div(id="design-summary"),
+        what_if.controls(outcome.inputs),
         charts.graph(id="design-plan", height=_CHART_HEIGHT),
         html.Div(id="design-limits"),
+        action=dmc.Switch(id="what-if-toggle", label="What if…", size="xs", checked=False),
         h="100%",
     )
 
@@ -178,15 +176,7 @@ def _tabs(outcome: Outcome) -> ui.Element:
         ),
         "search": html.Div(id="result-search"),
     }
-    return dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in _TABS.items()], mb="md"),
-            *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
-        ],
-        id="result-tabs",
-        value="design",
-        keepMountedMode="display-none",
-    )
+    return ui.tabs(_TABS, panels, "design", id="result-tabs")
 
 
 @callback(Input("result-run", "value"), prevent_initial_call=True)
@@ -240,9 +230,14 @@ clientside_callback(
 )
 def show_design(choice: dict[str, Any], run_id: str) -> tuple[Any, ...]:
     outcome = workspace.outcome(run_id)
-    view, design = view_of(outcome), outcome.result.designs[choice["index"]]
-    report = view.analyst.report(design)
-    sentence = explorer.against_first_best(outcome.front, choice["index"], outcome.inputs)
+    view = view_of(outcome)
+    design, report = view.analysed(outcome.result.designs[choice["index"]], choice["edits"])
+    if choice["edits"]:
+        point = report.cost, report.losses_kwh
+        sentence = explorer.against_front(outcome.front, point, outcome.inputs)
+        dash.set_props("result-changed-point", {"data": point})
+    else:
+        sentence = explorer.against_first_best(outcome.front, choice["index"], outcome.inputs)
     return (
         dmc.Stack([view.tiles(report), dmc.Text(sentence, size="sm")], gap="xs"),
         view.plan(design, report),

@@ -12,7 +12,9 @@ from components.fields import field, fields, fields_of
 from components.network.drawing import site_plan
 from components.site import importer, loads, weather
 from components.site.profile_charts import average_days
-from components.tables import table
+from components.tables import save_and_refresh, table
+from engine.model.edits import with_value
+from engine.model.equipment import standard_cables
 from engine.model.project import Project
 from engine.physics.generation import unit_output_kw
 from engine.studies.network.geometry import drawing_positions_m
@@ -59,6 +61,7 @@ def _cables(project: Project) -> ui.Element:
             "its prices are assumptions. Enter your supplier's."
         ),
         table(project, "cables.catalogue", "a cable", 16),
+        action=dmc.Button("Add aluminium cables", id="add-aluminium", variant="subtle", size="xs"),
     )
     costs = fields(
         project,
@@ -115,15 +118,7 @@ def layout(project_id: str = "", tab: str = "nodes", **_: str) -> ui.Element:
         "cables": _cables(project),
         "routes": _routes(project),
     }
-    tabs = dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in TABS.items()], mb="md"),
-            *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
-        ],
-        id="site-tabs",
-        value=tab if tab in TABS else "nodes",
-        keepMountedMode="display-none",  # the default would forget what is typed but refused
-    )
+    tabs = ui.tabs(TABS, panels, tab if tab in TABS else "nodes", id="site-tabs")
     onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
     return [
         editing.stores(project_id, project),
@@ -168,6 +163,22 @@ def show_site(_state: Any, tab: str, project_id: str) -> tuple[Any, Any]:
     project = workspace.home().projects.get(project_id)
     plan = site_plan(project, *drawing_positions_m(project.site)) if tab == "nodes" else no_update
     return plan, _balance(project) if tab == "generators" else no_update
+
+
+@callback(
+    Input("add-aluminium", "n_clicks"),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+)
+def add_aluminium(_clicks: int, project_id: str) -> None:
+    def edit(project: Project) -> Project:
+        listed = {cable.label for cable in project.cables.catalogue}
+        new = [cable for cable in standard_cables("aluminium") if cable.label not in listed]
+        return with_value(project, "cables.catalogue", [*project.cables.catalogue, *new])
+
+    ui.pressed()
+    save_and_refresh(project_id, edit)
+    ui.notify("The standard aluminium sections are at the end of the catalogue, at assumed prices.")
 
 
 def _balance(project: Project) -> ui.Element:

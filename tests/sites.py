@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.model.base import validated
 from engine.model.edits import with_value
+from engine.model.equipment import standard_cables
 from engine.model.project import Project
 from engine.studies.network.study import NETWORK
 from engine.studies.study import Unwatched
@@ -61,6 +62,27 @@ def random_site(seed, nodes=7, hours=100, kinds=2, load_kw=30, **changes):
         "limits": {"enforce": False},
     }
     return changed(validated(Project, values), **changes)
+
+
+def site_with_rules(seed, **changes):
+    """Two metals, an existing cable, forbidden routes, junctions, caps and tight limits."""
+    project = random_site(seed, nodes=9, hours=400, load_kw=15, site__grid_node="N0")
+    nodes = [node.model_dump() for node in project.site.nodes]
+    for at in (7, 8):
+        nodes[at] |= {"load": None, "junction": True}
+    for at in (1, 2, 3):
+        nodes[at]["max_units"] = 1
+    return changed(
+        project,
+        site__nodes=nodes,
+        site__power_factor=0.9,
+        site__existing=[{"from": "N1", "to": "N2", "mm2": 35, "material": "aluminium"}],
+        site__forbidden=[{"from": "N0", "to": "N3"}, {"from": "N4", "to": "N5"}],
+        cables__catalogue=standard_cables("copper") + standard_cables("aluminium"),
+        limits__enforce=True,
+        limits__voltage_deviation=0.025,
+        **changes,
+    )
 
 
 def by_hand(project, design):

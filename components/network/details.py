@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import dash_mantine_components as dmc
 
 from components import charts, tables, ui, words
 from components.network.drawing import design_plan
 from components.workspace import Outcome
+from engine.model.base import validated
 from engine.model.result import Design
 from engine.studies.network.analysis import Analyst, LineReport, Report
 from engine.studies.network.geometry import drawing_positions_m
 from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import lifetime_costs
+from engine.studies.network.what_if import Changes, changed_design
 
 
 class NetworkView:
@@ -24,6 +27,12 @@ class NetworkView:
         self.currency = self.project.economics.currency
         self.analyst = Analyst(Layout(self.project))
         self.positions, self.fitted = drawing_positions_m(self.project.site)
+
+    def analysed(self, design: Design, edits: list[dict[str, Any]]) -> tuple[Design, Report]:
+        """The design with a planner's changes, if any, and its report."""
+        if edits:
+            design = changed_design(self.project, design, validated(Changes, {"edits": edits}))
+        return design, self.analyst.report(design)
 
     def plan(self, design: Design, report: Report) -> charts.Figure:
         return design_plan(self.project, self.positions, self.fitted, design, report)
@@ -48,12 +57,18 @@ class NetworkView:
         breaches = report.breaches()
         if breaches:
             more = (
-                f" {words.counted(len(breaches) - 1, 'other limit')} too."
+                f" It passes {words.counted(len(breaches) - 1, 'other limit')} too."
                 if len(breaches) > 1
                 else ""
             )
             off = "" if self.project.limits.enforce else " Limits were off in this run."
             return dmc.Alert(breaches[0] + more + off, color="red", py=6)
+        if self.project.limits.radial and len(report.lines) >= len(report.voltage_change):
+            return dmc.Alert(
+                "This has a loop, but the network must be radial. Remove a cable.",
+                color="red",
+                py=6,
+            )
         if any(line.loading is None for line in report.lines):
             return ui.hint(
                 "Within the voltage limit. Currents are not checked where there is no ampacity."

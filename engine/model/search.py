@@ -45,6 +45,11 @@ class ReefSettings(Model):
         le=100,
     )
 
+    @property
+    def founders(self) -> int:
+        """How many designs a search starts with; for a baseline, its population."""
+        return max(1, round(self.occupation * self.rows * self.columns))
+
 
 class SearchSettings(Model):
     """What is left empty takes the default of the study or of the algorithm."""

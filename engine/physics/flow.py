@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints
-from engine.compiled import kernel
+from engine.compiled import kernel, step_kernel
 
 
 @kernel
@@ -16,34 +16,51 @@ def solve_drops(
     A node with no cables gets no drop.
     """
     grid = len(drawn) - 1
-    siemens = np.zeros((grid, grid + 1))
+    # Each node's links to higher ones. These tables are never cleared, which for a large and
+    # sparse network would take longer than the rest.
+    links = (
+        np.empty((grid, grid + 1), np.int16),
+        np.empty((grid, grid + 1), np.int16),
+        np.empty((grid, grid + 1)),
+        np.zeros(grid, np.int64),
+    )
+    _, neighbours, siemens, counts = links
     for route in range(len(ends)):
         if cables[route]:
-            siemens[ends[route, 1], ends[route, 0]] = siemens_m[cables[route]] / length_m[route]
-    neighbours = np.empty((grid, grid), np.int32)
-    counts, ohms = np.zeros(grid, np.int64), np.zeros(grid)
+            _link(links, ends[route, 1], ends[route, 0], siemens_m[cables[route]] / length_m[route])
+    ohms = np.zeros(grid)
     for node in range(grid):
         total = 0.0
-        for other in range(node + 1, grid + 1):
-            if siemens[node, other] > 0:
-                total += siemens[node, other]
-                neighbours[node, counts[node]] = other
-                counts[node] += 1
+        for index in range(counts[node]):
+            total += siemens[node, index]
         ohms[node] = 1 / total if total > 0 else 0.0
         for index in range(counts[node]):
-            other = neighbours[node, index]
-            share = siemens[node, other] * ohms[node]
-            for later in range(index + 1, counts[node]):
-                third = neighbours[node, later]
-                siemens[other, third] += share * siemens[node, third]
+            other, share = neighbours[node, index], siemens[node, index] * ohms[node]
+            for earlier in range(index):
+                third = neighbours[node, earlier]
+                _link(links, min(other, third), max(other, third), share * siemens[node, earlier])
             for column in range(drawn.shape[1]):
                 drawn[other, column] += share * drawn[node, column]
-    drawn[grid] = 0.0
+    for column in range(drawn.shape[1]):
+        drawn[grid, column] = 0.0
     for node in range(grid - 1, -1, -1):
         for index in range(counts[node]):
-            other = neighbours[node, index]
-            conductance = siemens[node, other]
+            other, conductance = neighbours[node, index], siemens[node, index]
             for column in range(drawn.shape[1]):
                 drawn[node, column] += conductance * drawn[other, column]
         for column in range(drawn.shape[1]):
             drawn[node, column] *= ohms[node]
+
+
+@step_kernel
+def _link(
+    links: tuple[Genomes, Genomes, Floats, Ints], lower: int, higher: int, added: float
+) -> None:
+    """Add conductance between two nodes. A stale position is one that does not point back."""
+    positions, neighbours, siemens, counts = links
+    at = positions[lower, higher]
+    if not (0 <= at < counts[lower] and neighbours[lower, at] == higher):
+        at = counts[lower]
+        positions[lower, higher], neighbours[lower, at], siemens[lower, at] = at, higher, 0.0
+        counts[lower] += 1
+    siemens[lower, at] += added

@@ -10,7 +10,7 @@ In every kernel the grid node has the highest index, and a route lists its highe
 import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints
-from engine.compiled import kernel
+from engine.compiled import kernel, step_kernel
 
 _LANE_MEMORY = 400_000  # doubles; keeps the working set of one pass in the processor's cache
 
@@ -109,12 +109,12 @@ def yearly_losses_kwh(
     return losses
 
 
-@kernel
+@step_kernel
 def _pair(higher: int, lower: int) -> int:
     return higher * (higher - 1) // 2 + lower
 
 
-@kernel
+@step_kernel
 def _add_share(rows: Floats, target: int, source: int, share: Floats) -> None:
     for lane in range(len(share)):
         rows[target, lane] += share[lane] * rows[source, lane]

@@ -11,6 +11,7 @@ import psutil
 
 from engine.errors import InputError
 from engine.model.result import Result
+from engine.model.sweep import SweepPlan, SweepResult
 from engine.runs.recovery import recover
 from engine.storage.database import NotFoundError
 from engine.storage.runs import DocumentKind, Runs, Status
@@ -75,10 +76,18 @@ class Job:
                 self._runs.update(self._run_id, status=Status.CANCELLED)
                 return
             recover(self._runs)  # the run ahead may have died with nobody watching
-        from engine.studies.registry import STUDIES  # a waiting job stays small without it
+        # A waiting job stays small without these.
+        from engine.studies.registry import STUDIES
+        from engine.studies.sweeps import Sweep
 
-        project = self._runs.inputs(self._runs.get(self._run_id))
-        result = STUDIES[project.study].run(project, self)
+        run = self._runs.get(self._run_id)
+        project = self._runs.inputs(run)
+        study = STUDIES[project.study]
+        result: Result | SweepResult | None
+        if run.plan:
+            result = Sweep(project, SweepPlan.model_validate_json(run.plan), study, self).run()
+        else:
+            result = study.run(project, self)
         if result is None or result.stopped_early:
             self._store(result, status=Status.CANCELLED)
         else:
@@ -103,14 +112,14 @@ class Job:
             spent_s = time.monotonic() - now
             self._next_snapshot = now + max(SNAPSHOT_S, spent_s / SNAPSHOT_SHARE_OF_TIME)
 
-    def _store(self, result: Result | None, **values: Any) -> None:
+    def _store(self, result: Result | SweepResult | None, **values: Any) -> None:
         documents: dict[DocumentKind, str] = {}
         if result is not None:
             if "status" not in values:
                 result = result.model_copy(update={"stopped_early": True})
             documents = {"result": result.to_json(), "front": json.dumps(result.front().tolist())}
             values |= {
-                "designs": len(result.designs),
+                "designs": len(result.designs if isinstance(result, Result) else result.trials),
                 "seconds": result.seconds,
                 "evaluations": result.evaluations,
             }

@@ -33,6 +33,7 @@ class Archive:
             self._keep(np.flatnonzero(uncovered(self.objectives, batch.objectives[entrants])))
             self.objectives = np.vstack([self.objectives, batch.objectives[entrants]])
             self.genomes += [genomes[row].copy() for row in entrants]
+            self._keep(np.flatnonzero(self.problem.of_interest(self.objectives)))
             # Thinning forgets, so it waits until there is a good deal to gain by it.
             if len(self.genomes) > 4 * self.most_designs:
                 self._keep(self.thinned(3 * self.most_designs))

@@ -4,10 +4,10 @@ import moocore
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import kernel
+from engine.compiled import kernel, step_kernel
 
 
-@kernel
+@step_kernel
 def covers(these: Floats, this: int, those: Floats, that: int) -> bool:
     """Whether one row is no worse than another in every objective."""
     for objective in range(these.shape[1]):

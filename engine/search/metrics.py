@@ -41,3 +41,21 @@ def normalised_hypervolume(front: Floats, frame: Sequence[Floats]) -> float:
     span = np.where(span > 0, span, np.where(best[0] != 0, np.abs(best[0]), 1))
     scaled = (front - best.min(axis=0)) / span / REFERENCE_MARGIN
     return float(moocore.hypervolume(scaled, ref=np.ones(front.shape[1])))
+
+
+def excess(front: Floats, best: Floats) -> float:
+    """How much more of the second objective a front has than the best one, at the same first.
+
+    It is the mean over 50 budgets in equal ratios along the best front. A budget that the front
+    cannot meet counts as +100%, and so does anything worse.
+    """
+    if not len(front):
+        return 1.0
+    largest = best[:, 0].max()
+    smallest = max(best[:, 0].min(), largest / 1000)
+    budgets = np.geomspace(smallest, largest, 50) * (1 + 1e-9) if largest > 0 else np.zeros(1)
+    own, least = (
+        np.where(f[:, 0] <= budgets[:, None], f[:, 1], np.inf).min(axis=1) for f in (front, best)
+    )
+    ratios = np.divide(own, least, out=np.where(own > 0, 2.0, 1.0), where=least > 0)
+    return float(np.minimum(ratios - 1, 1).mean())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Genomes
+from engine.arrays import Bools, Floats, Genomes
 
 _STEPS_IN_A_REAL_GENE = 20
 
@@ -53,6 +53,10 @@ class Problem(ABC):
         No design enters the archive without passing it.
         """
         return np.zeros(len(genomes))
+
+    def of_interest(self, front: Floats) -> Bools:
+        """Which members of a front the archive should keep."""
+        return np.ones(len(front), bool)
 
     def spacing_coordinates(self, front: Floats) -> Floats:
         """The scale on which the archive's designs should lie evenly."""

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.arrays import Bools, Floats, Genomes, Ints
-from engine.compiled import kernel
+from engine.compiled import kernel, step_kernel
 from engine.model.search import ReefSettings
 from engine.search.archive import Archive
 from engine.search.dominance import covers, healthiest
@@ -32,15 +32,12 @@ class Reef:
         self.settings, self.substrates, self.rng = settings, substrates, rng
         cells = settings.rows * settings.columns
         self.substrate_of_cell = np.arange(cells) * len(substrates) // cells
-        count = max(1, round(settings.occupation * cells))
-        genomes = self.problem.sample(count, rng)
+        genomes = self.problem.sample(settings.founders, rng) if founders is None else founders
         self.genomes = np.zeros((cells, genomes.shape[1]), genomes.dtype)
         self.objectives = np.zeros((cells, self.problem.objective_count))
         self.violations = np.zeros(cells)
         self.occupied = np.zeros(cells, bool)
-        if founders is not None:
-            genomes[: len(founders)] = founders[:count]
-        self._settle(genomes, rng.permutation(cells)[:count, None])
+        self._settle(genomes, rng.permutation(cells)[: len(genomes), None])
 
     def step(self) -> dict[str, int]:
         """One generation. Returns how many larvae of each origin settled."""
@@ -127,7 +124,7 @@ def settle(
     return settled
 
 
-@kernel
+@step_kernel
 def _has_twin(genomes: Genomes, occupied: Bools, genome: Genomes) -> bool:
     for cell in range(len(genomes)):
         if occupied[cell]:

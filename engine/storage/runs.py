@@ -49,7 +49,7 @@ class Run:
     fraction_done: float
     seconds: float
     evaluations: int
-    designs: int  # in the stored result
+    designs: int  # in the stored result; for a sweep, its searches
     plan: str | None  # what a sweep tries, as JSON; None for a single run
 
     @property

@@ -10,6 +10,7 @@ from engine.errors import Fault
 from engine.model.project import Project
 from engine.model.result import Compromise, Design, Result
 from engine.model.search import SearchSettings
+from engine.model.sweep import SweepResult
 from engine.search.driver import Search
 from engine.search.metrics import front_metrics
 
@@ -47,7 +48,7 @@ class Progress:
     seconds: float
     evaluations: int
     front: Callable[[], Floats]
-    result: Callable[[], Result | None]
+    result: Callable[[], Result | SweepResult | None]
 
 
 class Watcher(Protocol):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints
-from engine.compiled import kernel
+from engine.compiled import kernel, step_kernel
 from engine.physics.flow import solve_drops
 from engine.physics.peaks import HourBlocks, hour_blocks, peak_above
 from engine.studies.network.layout import Layout, Network
@@ -61,7 +61,7 @@ def drawn_by_nodes(genome: Genomes, loads: Floats, units: Floats) -> Floats:
     return drawn
 
 
-@kernel
+@step_kernel
 def largest_difference(rows: Floats, a: int, b: int, first_column: int) -> float:
     largest = 0.0
     for column in range(first_column, rows.shape[1]):
@@ -69,7 +69,7 @@ def largest_difference(rows: Floats, a: int, b: int, first_column: int) -> float
     return largest
 
 
-@kernel
+@step_kernel
 def loading_per_volt(net: Network, route: int, cable: int) -> float:
     return net.siemens_m[cable] / (net.length_m[route] * net.ampacity_a[cable])
 

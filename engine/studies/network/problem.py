@@ -1,14 +1,21 @@
 """The network study as a problem for any search."""
 
-import numpy as np
+from functools import cached_property
 
-from engine.arrays import Floats, Genomes
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from engine.arrays import Bools, Floats, Genomes
 from engine.compiled import kernel, random_state
 from engine.physics.losses import yearly_losses_kwh
 from engine.search.problem import Problem
 from engine.studies.network.layout import Layout
 from engine.studies.network.limits import LimitCheck
 from engine.studies.network.repair import repaired
+
+# In shortest trees of the dearest cable.
+LARGEST_BUDGET_IN_TREES = 4.5
 
 
 class NetworkProblem(Problem):
@@ -20,16 +27,21 @@ class NetworkProblem(Problem):
             [np.full(len(net.ends), len(layout.cables)), most_units], dtype=float
         )
         super().__init__(np.zeros_like(upper), upper, objective_count=2, whole=True)
+        self.has_largest_budget = False
         self.limits = LimitCheck(layout) if layout.project.limits.enforce else None
 
-    def evaluate(self, genomes: Genomes) -> tuple[Floats, Floats]:
+    def objectives(self, genomes: Genomes) -> Floats:
         net = self.network
         objectives = np.empty((len(genomes), 2))
         objectives[:, 0] = _costs(genomes, net.cost)
         objectives[:, 1] = yearly_losses_kwh(
             genomes, net.ends, net.length_m, net.siemens_m, net.load_factor, net.unit_factor
         )
-        return objectives, self.limits.screen(genomes) if self.limits else np.zeros(len(genomes))
+        return objectives
+
+    def evaluate(self, genomes: Genomes) -> tuple[Floats, Floats]:
+        violations = self.limits.screen(genomes) if self.limits else np.zeros(len(genomes))
+        return self.objectives(genomes), violations
 
     def confirm(self, genomes: Genomes) -> Floats:
         return self.limits.prove(genomes) if self.limits else super().confirm(genomes)
@@ -48,6 +60,23 @@ class NetworkProblem(Problem):
         genes = self.random_genes(count, rng)
         genes[:, :routes] *= rng.random((count, routes)) < density
         return self.repair(genes, rng)
+
+    def largest_budget(self, cheapest: float) -> float:
+        """Where a guided search ends its front. Beyond, much more money saves little."""
+        return max(LARGEST_BUDGET_IN_TREES * self._thickest_tree_cost, 3 * cheapest)
+
+    @cached_property
+    def _thickest_tree_cost(self) -> float:
+        net, nodes = self.network, len(self.network.required)
+        lengths = coo_array((net.length_m, tuple(net.ends.T)), shape=(nodes, nodes))
+        cables = self.layout.project.cables
+        price = cables.install_cost_per_m + max(cable.price_per_m for cable in cables.catalogue)
+        return max(float(minimum_spanning_tree(lengths).sum()) * price, 1e-6)
+
+    def of_interest(self, front: Floats) -> Bools:
+        if not self.has_largest_budget:
+            return super().of_interest(front)
+        return front[:, 0] <= self.largest_budget(front[:, 0].min())
 
     def spacing_coordinates(self, front: Floats) -> Floats:
         """Equal ratios, as a front spans a factor of ten or more. An existing network is free."""

@@ -1,9 +1,11 @@
 """Makes any row of genes into a network that could be laid."""
 
+import heapq
+
 import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints, RandomState
-from engine.compiled import below, kernel, uniform
+from engine.compiled import below, kernel, step_kernel, uniform
 from engine.studies.network.layout import Network
 
 
@@ -28,7 +30,7 @@ def repaired(genes: Floats, upper: Floats, net: Network, state: RandomState) -> 
     return genomes
 
 
-@kernel
+@step_kernel
 def root_of(group: Ints, node: int) -> int:
     """The node that stands for this one's connected group."""
     while group[node] != node:
@@ -37,12 +39,28 @@ def root_of(group: Ints, node: int) -> int:
     return node
 
 
-@kernel
+@step_kernel
 def join(group: Ints, a: int, b: int) -> bool:
     """Merge two nodes' groups; false if they were one already."""
     a, b = root_of(group, a), root_of(group, b)
     group[min(a, b)] = max(a, b)  # so the grid node stands for its own group
     return a != b
+
+
+@kernel
+def thickest_first(cables: Genomes, noise: float, state: RandomState) -> Ints:
+    """The routes that have a cable, by type, less a random amount up to `noise`."""
+    # Heaps compile in a fraction of the time that numpy's sorting takes.
+    heap = [
+        (noise * uniform(state) - cables[route], route)
+        for route in range(len(cables))
+        if cables[route]
+    ]
+    heapq.heapify(heap)
+    routes = np.empty(len(heap), np.int64)
+    for index in range(len(routes)):
+        routes[index] = heapq.heappop(heap)[1]
+    return routes
 
 
 @kernel
@@ -52,11 +70,7 @@ def _connect(cables: Genomes, net: Network, group: Ints, state: RandomState) -> 
         group[node] = node
     missing = grid
     if net.radial:  # keep the thickest cables that close no loop
-        laid = np.nonzero(cables)[0]
-        thinness = np.empty(len(laid))
-        for index in range(len(laid)):
-            thinness[index] = uniform(state) - cables[laid[index]]
-        for route in laid[np.argsort(thinness)]:
+        for route in thickest_first(cables, 1.0, state):
             if not join(group, ends[route, 0], ends[route, 1]):
                 cables[route] = 0
     else:
@@ -98,7 +112,7 @@ def _prune_junctions(cables: Genomes, net: Network, group: Ints) -> None:
                 pruned = True
 
 
-@kernel
+@step_kernel
 def _place_units(units: Genomes, totals: Ints, caps: Ints, state: RandomState) -> None:
     """Take away at random what is too many for a kind or a node, then add what is missing."""
     nodes, kinds = len(caps), len(totals)
@@ -119,7 +133,7 @@ def _place_units(units: Genomes, totals: Ints, caps: Ints, state: RandomState) -
                 missing -= 1
 
 
-@kernel
+@step_kernel
 def _cut_down(
     units: Genomes, first: int, stride: int, count: int, most: int, state: RandomState
 ) -> None:

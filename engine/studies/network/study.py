@@ -1,19 +1,26 @@
 """The network study's algorithms, and its run."""
 
 from collections.abc import Iterator
+from functools import cache
+from typing import cast
 
 import numpy as np
 
-from engine.errors import Fault, InputError, listed, quoted
+from engine.errors import Fault, InfeasibleError, InputError, listed, quoted
+from engine.model.equipment import Limits
 from engine.model.project import Project
 from engine.model.result import Result
-from engine.model.search import SearchSettings
+from engine.model.search import ReefSettings, SearchSettings
+from engine.model.series import Series
+from engine.model.site import Node, Profile, Site
 from engine.search.archive import Archive
 from engine.search.driver import Algorithm, Budget, Search
 from engine.search.reef import Reef
 from engine.search.substrates import SUBSTRATES
 from engine.studies.network.analysis import Analyst
 from engine.studies.network.checks import site_faults
+from engine.studies.network.guided.ground import nearby_routes
+from engine.studies.network.guided.substrates import GUIDED, Guide
 from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import lifetime_marks
 from engine.studies.network.problem import NetworkProblem
@@ -27,7 +34,15 @@ from engine.studies.study import (
     with_defaults,
 )
 
+MOST_GENES_IN_REEF = 12_000_000  # keeps a run under 1 GB
 ALGORITHMS = {
+    "reef": AlgorithmInfo(
+        "Reef",
+        "Mo-SL-CRO with substrates that know about cable networks. It finds the best designs.",
+        generations=40,
+        substrates=tuple(GUIDED),
+        offered={**GUIDED, **SUBSTRATES},
+    ),
     "mo-sl-cro": AlgorithmInfo(
         "Mo-SL-CRO",
         "The published coral reef algorithm.",
@@ -35,6 +50,10 @@ ALGORITHMS = {
         substrates=("DE", "2PX", "SBX"),
         offered=SUBSTRATES,
     ),
+    "nsga2": AlgorithmInfo(
+        "NSGA-II", "A baseline: pymoo's, on the same evaluator and repair.", 500
+    ),
+    "mo-hs": AlgorithmInfo("Harmony search", "A baseline, on the same evaluator and repair.", 500),
 }
 
 
@@ -49,6 +68,13 @@ def _search_faults(project: Project) -> Iterator[Fault]:
         yield Fault(message, ("search", "algorithm"))
         return
     info = ALGORITHMS[settings.algorithm or next(iter(ALGORITHMS))]
+    genes = len(project.site.nodes) ** 2 // 2
+    if genes * settings.reef.rows * settings.reef.columns > MOST_GENES_IN_REEF:
+        message = (
+            f"For this many nodes, the reef can have {MOST_GENES_IN_REEF // genes} cells. Use "
+            "fewer rows or columns."
+        )
+        yield Fault(message, ("search", "reef", "rows"))
     if info.offered and settings.substrates is not None:
         at = ("search", "substrates")
         if not settings.substrates:
@@ -64,8 +90,8 @@ def run(project: Project, watcher: Watcher) -> Result | None:
         raise InputError(*faults)
     settings = with_defaults(project.search, ALGORITHMS)
     assert settings.generations is not None
-    layout = Layout(project)
-    _compile(layout, settings)
+    layout = Layout(project, nearby_routes if "NEAR" in (settings.substrates or ()) else None)
+    _compile(settings.algorithm, settings.substrates, project.limits.enforce)
     search = Search(
         Archive(NetworkProblem(layout)),
         Budget(settings.generations, settings.seconds),
@@ -91,21 +117,48 @@ def run(project: Project, watcher: Watcher) -> Result | None:
 
     search.run(lambda: _start(search, settings), report)
     if not archive.genomes and not search.stopped_early:
-        raise InputError(_why_nothing_fits(layout, archive))
+        raise InfeasibleError(_why_nothing_fits(layout, archive))
     return result()
 
 
 def _start(search: Search, settings: SearchSettings) -> Algorithm:
-    rng = np.random.default_rng(settings.seed)
-    substrates = {key: SUBSTRATES[key].breed for key in settings.substrates or ()}
-    return Reef(search.archive, settings.reef, substrates, rng)
+    archive, rng = search.archive, np.random.default_rng(settings.seed)
+    problem, keys = cast(NetworkProblem, archive.problem), settings.substrates or ()
+    if not keys:
+        from engine.search import baselines  # pymoo takes a while to load
+
+        baseline = baselines.Nsga2 if settings.algorithm == "nsga2" else baselines.HarmonySearch
+        return baseline(archive, max(2, settings.reef.founders), rng)
+    breeds = {key: SUBSTRATES[key].breed for key in keys if key in SUBSTRATES}
+    founders = None
+    if GUIDED.keys() & keys:
+        guide = Guide(problem, archive, search.must_end)
+        problem.has_largest_budget = True
+        breeds = {key: guide.breed(key) for key in keys if key in GUIDED} | breeds
+        founders = guide.founders(settings.reef.founders, rng) if "TREE" in keys else None
+    return Reef(archive, settings.reef, breeds, rng, founders)
 
 
-def _compile(layout: Layout, settings: SearchSettings) -> None:
-    """Use every kernel once, so that compiling is not taken for search time."""
-    small = settings.reef.model_copy(update={"rows": 2, "columns": 5})
-    search = Search(Archive(NetworkProblem(layout), most_designs=1), Budget(1), lambda: False)
-    search.run(lambda: _start(search, settings.model_copy(update={"reef": small})), lambda: None)
+@cache
+def _compile(algorithm: str, substrates: tuple[str, ...], has_limits: bool) -> None:
+    """Use every kernel once on a toy, so that compiling is not taken for search time."""
+    nodes = [
+        Node(name="Grid", x_m=0, y_m=0),
+        Node(name="A", x_m=9, y_m=0, load="A"),
+        Node(name="B", x_m=0, y_m=9, load="A"),
+    ]
+    toy = Project(
+        name="Toy",
+        site=Site(nodes=tuple(nodes)),
+        profiles={"A": Profile(power_kw=Series([1, 2]))},
+        limits=Limits(enforce=has_limits),
+    )
+    settings = SearchSettings(
+        algorithm=algorithm, substrates=substrates, reef=ReefSettings(rows=5, columns=6)
+    )
+    search = Search(Archive(NetworkProblem(Layout(toy)), most_designs=2), Budget(1), lambda: False)
+    search.run(lambda: _start(search, settings), lambda: None)
+    search.archive.thinned()
 
 
 def _why_nothing_fits(layout: Layout, archive: Archive) -> str:

@@ -1,0 +1,137 @@
+"""Runs side by side: their fronts, convergence, measures, and what they differ in."""
+
+from collections.abc import Iterator, Sequence
+
+import moocore
+import numpy as np
+from pydantic import BaseModel
+
+from components import charts, explorer, run_status, ui, words
+from components.fields import titled, to_form
+from components.search_charts import EXCESS, METRICS, metric_text
+from components.workspace import Outcome
+from engine.arrays import Floats
+from engine.model.project import Project
+from engine.search.metrics import excess, normalised_hypervolume
+
+_TABLE_TITLES = {
+    "nodes": "Nodes",
+    "distances": "Distances",
+    "existing": "Existing cables",
+    "forbidden": "Forbidden routes",
+    "profiles": "Profiles",
+    "weather": "Weather",
+    "generators": "Generators",
+    "catalogue": "Cable catalogue",
+}
+
+
+def overlay(fronts: dict[str, Floats], project: Project, log: bool) -> charts.Figure:
+    traces = []
+    for at, (name, front) in enumerate(fronts.items()):
+        if len(front):
+            marker = {"size": 5, "color": charts.colour(at)}
+            trace = explorer.front_trace(
+                front, project, name=charts.text(name), marker=marker, showlegend=True
+            )
+            trace["hovertemplate"] = trace["hovertemplate"].replace("<extra></extra>", "")
+            traces.append(trace)
+    return explorer.front_figure(traces, project, log, legend={"itemsizing": "constant"})
+
+
+def convergence(outcomes: Sequence[Outcome], against: str) -> charts.Figure:
+    """`against` is "seconds" or "evaluations"."""
+    frame = [_best(outcomes)]
+    traces = [
+        {
+            "name": f"Run {outcome.run.number}",
+            "x": [getattr(point, against) for point in outcome.result.history.checkpoints],
+            "y": [
+                normalised_hypervolume(np.array(p.front), frame)
+                for p in outcome.result.history.checkpoints
+            ],
+            "mode": "lines+markers",
+            "marker": {"size": 4},
+            "line": {"color": charts.colour(at)},
+        }
+        for at, outcome in enumerate(outcomes)
+    ]
+    title = "Search time, s" if against == "seconds" else "Designs tried"
+    return charts.figure(
+        traces,
+        xaxis=charts.axis(title, type="log", dtick=1),
+        yaxis=charts.axis("Normalised hypervolume"),
+        showlegend=True,
+    )
+
+
+def _best(outcomes: Sequence[Outcome]) -> Floats:
+    return moocore.filter_dominated(np.vstack([outcome.front for outcome in outcomes]))
+
+
+def measures(outcomes: Sequence[Outcome]) -> ui.Element:
+    best, rows = _best(outcomes), []
+    for outcome in outcomes:
+        result = outcome.result
+        values = dict(result.metrics) | {
+            "hypervolume": normalised_hypervolume(outcome.front, [best])
+        }
+        rows.append(
+            [
+                run_status.link(outcome.run),
+                words.signed_share(excess(outcome.front, best)),
+                *(metric_text(values[key]) for key in METRICS),
+                f"{len(result.designs):,}",
+                words.duration(result.seconds),
+            ]
+        )
+    head = [
+        "Run",
+        *(ui.explained(*entry) for entry in (EXCESS, *METRICS.values())),
+        "Designs",
+        "Time",
+    ]
+    return ui.table(head, rows, numeric=range(1, len(head)))
+
+
+def differences(outcomes: Sequence[Outcome]) -> ui.Element:
+    settings = [
+        dict(_settings(o.inputs.model_copy(update={"search": o.result.settings}))) for o in outcomes
+    ]
+    rows = []
+    for title in settings[0]:
+        values = [own[title] for own in settings]
+        distinct = [value for at, value in enumerate(values) if value not in values[:at]]
+        if len(distinct) > 1:
+            is_table = title in _TABLE_TITLES.values()
+            rows.append(
+                [
+                    title,
+                    *(
+                        f"Version {distinct.index(v) + 1}" if is_table else _shown(v)
+                        for v in values
+                    ),
+                ]
+            )
+    if not rows:
+        return ui.hint("These runs had the same inputs and settings.", size="sm")
+    return ui.table(["Setting", *(f"Run {outcome.run.number}" for outcome in outcomes)], rows)
+
+
+def _settings(model: BaseModel) -> Iterator[tuple[str, object]]:
+    for name, value in model:
+        info = type(model).model_fields[name]
+        if name in _TABLE_TITLES:
+            yield _TABLE_TITLES[name], value
+        elif isinstance(value, BaseModel):
+            yield from _settings(value)
+        elif info.title and name not in ("name", "credit"):
+            yield titled(info), to_form(info, value)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "On" if value else "Off"
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value)) or "–"
+    return f"{value:g}" if isinstance(value, float) else str(value) or "–"

@@ -1,0 +1,224 @@
+"""One part of a meshed network, on which a change is priced in constant time.
+
+With Z = L⁻¹ and U = Z F, changing by δ the conductance of the line with incidence b changes the
+losses by −δ |bᵀU|² / (1 + δ bᵀZb). Only the rows and columns of the region's own nodes are
+needed for that, or to make the change, and they are exact whatever lies outside.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Genomes, Ints
+from engine.compiled import kernel, step_kernel
+from engine.physics.flow import solve_drops
+from engine.studies.network.guided.ground import Ground
+from engine.studies.network.guided.units import moved_current
+from engine.studies.network.layout import Network
+from engine.studies.network.limits import FULL, drawn_by_nodes, largest_difference, loading_per_volt
+
+IMPOSSIBLE = 1e300
+_BRIDGE = 1e-7  # a smaller denominator means that the change would cut the network in two
+_WATCHED_FROM = 0.6  # lines and nodes outside the region are watched from this share of a limit
+
+
+class Region(NamedTuple):
+    genome: Genomes
+    nodes: Ints  # the region's own, the grid node first
+    column_of: Ints  # by node; −1 outside
+    rows: Ints  # the nodes whose drops are kept up to date
+    drops: Floats  # by node: its row of Z for the region, of U, and its drops in screened hours
+    laid: Ints  # routes with a cable: the watched ones outside, then the region's
+    counts: Ints  # of the watched ones, and of all
+    across: Floats
+
+
+@kernel
+def region_of(
+    genome: Genomes, net: Network, ground: Ground, wanted: Ints
+) -> tuple[Region, float, float]:
+    """The region of the wanted nodes and their ways to the grid; the design's cost and losses."""
+    ends, grid = net.ends, len(net.required) - 1
+    routes: Any = np.nonzero(genome[: len(ends)])[0]
+    nodes = _with_ways_to_grid(genome, net, routes, wanted)
+    column_of = np.full(grid + 1, -1)
+    drawn = drawn_by_nodes(genome, ground.loads, ground.units)
+    size = len(nodes)
+    drops = np.zeros((grid + 1, size + drawn.shape[1]))
+    for column in range(size):
+        column_of[nodes[column]] = column
+        drops[nodes[column], column] = 1.0
+    for node in range(grid):
+        for column in range(drawn.shape[1]):
+            drops[node, size + column] = drawn[node, column]
+    solve_drops(genome, ends, net.length_m, net.siemens_m, drops)
+
+    cost = losses = 0.0
+    first_hour, kept = size + ground.loss_columns, column_of >= 0
+    for node in range(grid):
+        kept[node] |= (
+            largest_difference(drops, node, grid, first_hour) > _WATCHED_FROM * net.largest_drop_v
+        )
+        for column in range(ground.loss_columns):
+            losses += drawn[node, column] * drops[node, size + column]
+    laid, counts = np.empty(len(ends), np.int64), np.zeros(2, np.int64)
+    for inside in (False, True):
+        counts[0] = counts[1]
+        for route in routes:
+            a, b = ends[route, 0], ends[route, 1]
+            if inside == (min(column_of[a], column_of[b]) >= 0):
+                cost += net.cost[route, genome[route]]
+                loading = largest_difference(drops, a, b, first_hour) * loading_per_volt(
+                    net, route, genome[route]
+                )
+                if inside or loading > _WATCHED_FROM:
+                    laid[counts[1]] = route
+                    counts[1] += 1
+                    kept[a] = kept[b] = True
+    rows = np.nonzero(kept[:grid])[0]
+    return (
+        Region(genome, nodes, column_of, rows, drops, laid, counts, np.empty(drops.shape[1])),
+        cost,
+        losses,
+    )
+
+
+@kernel
+def _with_ways_to_grid(genome: Genomes, net: Network, routes: Ints, wanted: Ints) -> Ints:
+    """Adds the path of least resistance from each node, since its cables depend on theirs."""
+    grid = len(net.required) - 1
+    ohms, towards = np.full(grid + 1, np.inf), np.full(grid + 1, -1)
+    ohms[grid], settled = 0.0, False
+    while not settled:
+        settled = True
+        for route in routes:
+            own = net.length_m[route] / net.siemens_m[genome[route]]
+            for side in range(2):
+                near, far = net.ends[route, side], net.ends[route, 1 - side]
+                if ohms[near] + own < ohms[far]:
+                    ohms[far], towards[far], settled = ohms[near] + own, near, False
+    chosen = np.zeros(grid + 1, np.bool_)
+    chosen[grid] = True
+    for node in wanted:
+        while towards[node] >= 0 and not chosen[node]:
+            chosen[node] = True
+            node = towards[node]
+    return np.nonzero(chosen)[0][::-1].copy()
+
+
+@step_kernel
+def _ohms(region: Region, a: int, b: int, c: int, d: int) -> float:
+    """The drop from a to b for one ampere from c to d."""
+    drops, one, other = region.drops, region.column_of[c], region.column_of[d]
+    return drops[a, one] - drops[a, other] - drops[b, one] + drops[b, other]
+
+
+@step_kernel
+def _added_siemens(region: Region, net: Network, route: int, cable: int) -> float:
+    return (net.siemens_m[cable] - net.siemens_m[region.genome[route]]) / net.length_m[route]
+
+
+@step_kernel
+def losses_after_cables(
+    region: Region,
+    net: Network,
+    ground: Ground,
+    route: int,
+    cable: int,
+    second: int,
+    second_cable: int,
+) -> float:
+    """The change in losses from one new cable type, and then another on a different route."""
+    a, b, drops, first = net.ends[route, 0], net.ends[route, 1], region.drops, len(region.nodes)
+    c, d = net.ends[second, 0], net.ends[second, 1]
+    own = mixed = other = 0.0
+    for column in range(first, first + ground.loss_columns):
+        here, there = drops[a, column] - drops[b, column], drops[c, column] - drops[d, column]
+        own += here * here
+        mixed += here * there
+        other += there * there
+    added = _added_siemens(region, net, route, cable)
+    denominator = 1 + added * _ohms(region, a, b, a, b)
+    if denominator < _BRIDGE:
+        return IMPOSSIBLE
+    gain = added / denominator
+    if second == route:
+        return -gain * own
+    mutual = _ohms(region, a, b, c, d)
+    added = _added_siemens(region, net, second, second_cable)
+    denominator = 1 + added * (_ohms(region, c, d, c, d) - gain * mutual**2)
+    if denominator < _BRIDGE:
+        return IMPOSSIBLE
+    echo = gain * mutual
+    return -gain * own - added / denominator * (other - 2 * echo * mixed + echo**2 * own)
+
+
+@step_kernel
+def lay(region: Region, net: Network, route: int, cable: int) -> None:
+    a, b, before = net.ends[route, 0], net.ends[route, 1], region.genome[route]
+    added = _added_siemens(region, net, route, cable)
+    for column in range(len(region.across)):
+        region.across[column] = region.drops[a, column] - region.drops[b, column]
+    _spread(region, a, b, -added / (1 + added * _ohms(region, a, b, a, b)))
+    region.genome[route] = cable
+    if not before:
+        region.laid[region.counts[1]] = route
+        region.counts[1] += 1
+    elif not cable:
+        region.counts[1] -= 1
+        for index in range(region.counts[0], region.counts[1]):
+            if region.laid[index] == route:
+                region.laid[index] = region.laid[region.counts[1]]
+
+
+@step_kernel
+def losses_after_units(
+    region: Region, ground: Ground, a: int, b: int, kind: int, swapped: int
+) -> float:
+    first, ohms, change = len(region.nodes), _ohms(region, a, b, a, b), 0.0
+    for column in range(ground.loss_columns):
+        moved = moved_current(ground, kind, swapped, column)
+        across = region.drops[a, first + column] - region.drops[b, first + column]
+        change += moved * (2 * across + moved * ohms)
+    return change
+
+
+@step_kernel
+def move_current(region: Region, ground: Ground, a: int, b: int, kind: int, swapped: int) -> None:
+    first = len(region.nodes)
+    for column in range(len(region.across)):
+        region.across[column] = (
+            moved_current(ground, kind, swapped, column - first) if column >= first else 0.0
+        )
+    _spread(region, a, b, 1.0)
+
+
+@step_kernel
+def _spread(region: Region, a: int, b: int, scale: float) -> None:
+    """Add the drops that currents of scale × `across`, drawn at a and fed in at b, cause."""
+    drops, one, other = region.drops, region.column_of[a], region.column_of[b]
+    for row in region.rows:
+        ohms = scale * (drops[row, one] - drops[row, other])
+        if abs(ohms) > 1e-18:  # other feeders feel nothing
+            for column in range(len(region.across)):
+                drops[row, column] += ohms * region.across[column]
+
+
+@step_kernel
+def violation(region: Region, net: Network, ground: Ground) -> float:
+    """As the screen has it, on the region and on what is watched."""
+    first_hour, grid, total = len(region.nodes) + ground.loss_columns, region.nodes[0], 0.0
+    if first_hour == len(region.across):
+        return 0.0
+    for node in region.rows:
+        total += max(
+            0.0,
+            largest_difference(region.drops, node, grid, first_hour) / net.largest_drop_v - FULL,
+        )
+    for index in range(region.counts[1]):
+        route = region.laid[index]
+        across_v = largest_difference(
+            region.drops, net.ends[route, 0], net.ends[route, 1], first_hour
+        )
+        total += max(0.0, across_v * loading_per_volt(net, route, region.genome[route]) - FULL)
+    return total

@@ -1,0 +1,176 @@
+"""The guided substrates. Each larva aims at one budget and anneals towards it, on any core."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from engine.arrays import Floats, Genomes, Ints
+from engine.compiled import random_state
+from engine.search.archive import Archive
+from engine.search.substrates import Breed, Spawning
+from engine.studies.network.guided.aims import Front, Larva, around
+from engine.studies.network.guided.ground import ground_of, with_screened_hours
+from engine.studies.network.guided.mesh_annealing import FINDS, Aim, Harvest, anneal_mesh
+from engine.studies.network.guided.tree_annealing import anneal_tree
+from engine.studies.network.problem import NetworkProblem
+
+
+@dataclass(frozen=True)
+class Anneal:
+    heat: float
+    moves_per_node: int
+
+    def moves(self, patch: Ints) -> int:
+        # On a tiny patch, setting up would take longer than annealing.
+        return self.moves_per_node * max(len(patch), min(20, len(patch) ** 2))
+
+
+# Results vary little within a factor of three of any of these.
+FOUNDING = Anneal(heat=0.15, moves_per_node=600)
+REGROWING = Anneal(heat=0.06, moves_per_node=300)
+HEALING = Anneal(heat=0.02, moves_per_node=100)
+MOVING = Anneal(heat=0.02, moves_per_node=500)
+POLISHING = Anneal(heat=0.005, moves_per_node=150)
+TREE_PATCH_NODES, MESH_PATCH_NODES = 30, 20
+FOUNDING_PRICES = (3e-4, 30)  # of losses, in the thickest shortest tree's cost over its losses
+_GOLDEN = (5**0.5 - 1) / 2
+_BEATS_FRONT = 1 - 1e-9
+
+Grow = Callable[["Guide", Larva], Genomes]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Guide:
+    def __init__(
+        self, problem: NetworkProblem, archive: Archive, must_end: Callable[[], bool]
+    ) -> None:
+        self.problem, self.archive, self.must_end = problem, archive, must_end
+        self.net, self.ground = problem.network, ground_of(problem.network)
+        self.nodes = len(self.net.unit_caps)
+        self._look_again()
+
+    def breed(self, key: str) -> Breed:
+        return partial(self._spawn, GUIDED[key].grow)
+
+    def founders(self, count: int, rng: np.random.Generator) -> Genomes:
+        """Good trees, for prices of losses from next to nothing to very high."""
+        starts = self.problem.repair(np.zeros((count, len(self.problem.upper))), rng)
+        cables = starts[:, : len(self.net.ends)]
+        cables[cables > 0] = len(self.net.siemens_m) - 1
+        cost, losses = self.problem.objectives(starts[:1])[0] + 1e-9
+        # In an order that covers the whole range early, in case time runs out.
+        low, high = FOUNDING_PRICES
+        prices = cost / losses * high * (low / high) ** (np.arange(count) * _GOLDEN % 1)
+        larvae = [
+            Larva(start, start, Aim(price, cost, 0.0, 0.0), own)
+            for start, price, own in zip(starts, prices, rng.spawn(count), strict=True)
+        ]
+        return self.problem.repair(self._grown(Guide._found, larvae), rng)
+
+    def _look_again(self) -> None:
+        self.front, self._looked_at = Front(self.archive), self.archive.evaluations
+        if self.problem.limits:
+            self.ground = with_screened_hours(self.ground, self.problem.limits)
+
+    def _spawn(self, grow: Grow, spawning: Spawning) -> Floats:
+        if self._looked_at != self.archive.evaluations:
+            self._look_again()
+        parents = spawning.parents
+        top = self.problem.largest_budget(self.front.rows[0, :1].sum())
+        objectives, rngs = self.problem.objectives(parents), spawning.rng.spawn(len(parents))
+        larvae = [
+            self.front.larva(parent, cost, losses, top, rng)
+            for parent, (cost, losses), rng in zip(parents, objectives.tolist(), rngs, strict=True)
+        ]
+        return self._grown(grow, larvae)
+
+    def _grown(self, grow: Grow, larvae: Sequence[Larva]) -> Floats:
+        def work(larva: Larva) -> Genomes:
+            return larva.genome[None] if self.must_end() else grow(self, larva)
+
+        with ThreadPoolExecutor(cores()) as pool:
+            return np.concatenate(list(pool.map(work, larvae)))
+
+    def _patch(self, larva: Larva, size: float) -> Ints:
+        """Some nodes that lie together."""
+        centre = larva.rng.integers(self.nodes)
+        return self.ground.by_distance[centre, : 1 + round(around(size, 2, larva.rng))]
+
+    def _anneal_tree(self, larva: Larva, patch: Ints, anneal: Anneal, loop_survival: float) -> None:
+        heat, state = around(anneal.heat, 3, larva.rng), random_state(larva.rng)
+        anneal_tree(
+            larva.genome,
+            self.net,
+            self.ground,
+            patch,
+            larva.aim.loss_price,
+            heat,
+            anneal.moves(patch),
+            loop_survival,
+            state,
+        )
+
+    def _anneal_mesh(self, larva: Larva, patches: list[Ints], anneal: Anneal) -> Genomes:
+        """The best design by the aim, and those passed on the way that beat the front."""
+        genomes = np.empty((FINDS + 1, len(larva.genome)), np.int16)
+        genomes[-1] = larva.genome
+        harvest = Harvest(self.front.rows, genomes, np.full(FINDS + 1, _BEATS_FRONT))
+        for patch in patches:
+            heat, state = around(anneal.heat, 3, larva.rng), random_state(larva.rng)
+            anneal_mesh(
+                harvest, self.net, self.ground, patch, larva.aim, heat, anneal.moves(patch), state
+            )
+        harvest.scores[-1] = 0
+        return genomes[harvest.scores < _BEATS_FRONT]
+
+    def _found(self, larva: Larva) -> Genomes:
+        self._anneal_tree(larva, np.arange(self.nodes), FOUNDING, loop_survival=0.0)
+        return larva.genome[None]
+
+    def regrow(self, larva: Larva) -> Genomes:
+        patch = self._patch(larva, TREE_PATCH_NODES)
+        self._anneal_tree(larva, patch, REGROWING, loop_survival=larva.rng.random())
+        return self._anneal_mesh(larva, [patch], POLISHING)
+
+    def move(self, larva: Larva) -> Genomes:
+        patches = [self._patch(larva, MESH_PATCH_NODES) for _ in range(1 + self.nodes // 40)]
+        return self._anneal_mesh(larva, patches, MOVING)
+
+    def graft(self, larva: Larva) -> Genomes:
+        """Take one neighbourhood's cables and units from a design of another budget."""
+        patch = self._patch(larva, min(TREE_PATCH_NODES, self.nodes / 3))
+        inside = np.zeros(self.nodes, bool)
+        inside[patch] = True
+        genes = np.concatenate([inside[self.net.ends[:, 1]], *[inside] * len(self.net.unit_totals)])
+        grafted = np.where(genes, larva.mate, larva.genome)
+        larva.genome = self.problem.repair(grafted[None], larva.rng)[0]
+        seam = self.ground.by_distance[patch[0], : 2 * len(patch) + 4]
+        self._anneal_tree(larva, seam, HEALING, loop_survival=0.8)
+        return self._anneal_mesh(larva, [seam], POLISHING)
+
+
+@dataclass(frozen=True)
+class GuidedSubstrate:
+    title: str
+    help_text: str
+    grow: Grow
+
+
+GUIDED = {
+    "TREE": GuidedSubstrate(
+        "Good trees", "Starts from good trees, and regrows parts of them.", Guide.regrow
+    ),
+    "MOVE": GuidedSubstrate(
+        "Constant-time moves", "Resizes and swaps cables, and moves units.", Guide.move
+    ),
+    "NEAR": GuidedSubstrate(
+        "Nearby routes", "Keeps to nearby routes, and grafts neighbourhoods.", Guide.graft
+    ),
+}

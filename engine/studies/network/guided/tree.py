@@ -1,0 +1,210 @@
+"""A network as a tree, in which every cable always has the best section for its flow.
+
+In a tree the flows do not depend on the sections, so each cable's best section follows from its
+own flow. A design's loops are kept, with the flows that they had: true flows lose no more than
+assumed ones, so a gain on the tree is a real one.
+
+The voltage limit couples the cables of a path. It is met by Lagrange multipliers: each node has
+a price for a volt of drop and one for a volt of rise, which every cable on its path pays.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Genomes, Ints, RandomState
+from engine.compiled import kernel, step_kernel, uniform
+from engine.physics.flow import solve_drops
+from engine.studies.network.guided.ground import Ground
+from engine.studies.network.layout import Network
+from engine.studies.network.limits import drawn_by_nodes
+from engine.studies.network.repair import join, thickest_first
+
+SHUFFLED_TYPES = 3.0  # cables this many sizes apart may change places, to vary the tree
+LOSSES, OVERLOAD, VOLT = range(3)  # indexes of the prices
+_NONE = 1e300
+
+
+class Tree(NamedTuple):
+    """Arrays by node describe the node's cable towards the grid."""
+
+    genome: Genomes  # the units; of the cables, only those that close loops
+    parent: Ints  # −1 for a junction that no route reaches
+    route: Ints
+    flow: Floats  # the ground's columns, then the two prices of a volt; all summed over the branch
+    served: Ints  # how many nodes need the cable; one that only leads to junctions is free
+    value: Floats  # its cost, with its losses and drop at their prices
+    trial: Floats
+    seen: Ints
+    carried: Floats  # the flow that the move under trial shifts
+    prices: Floats  # of a kWh, of passing an ampacity, and a typical one of a volt
+
+
+@kernel
+def tree_of(
+    genome: Genomes,
+    net: Network,
+    ground: Ground,
+    focus: Ints,
+    loop_survival: float,
+    state: RandomState,
+) -> Tree:
+    """Split a design into a tree of its thickest cables, and the loops that the rest close."""
+    ends, grid = net.ends, len(net.required) - 1
+    drops = drawn_by_nodes(genome, ground.loads, ground.units)
+    flow = np.zeros((grid + 1, drops.shape[1] + 2))
+    loops, served = genome.copy(), np.zeros(grid + 1, np.int64)
+    for node in range(grid):
+        served[node] = net.required[node]
+        for column in range(drops.shape[1]):
+            flow[node, column] = drops[node, column]
+    solve_drops(genome, ends, net.length_m, net.siemens_m, drops)
+    in_focus, in_tree = np.zeros(grid + 1, np.bool_), np.zeros(len(ends), np.bool_)
+    for node in focus:
+        in_focus[node] = True
+    group = np.arange(grid + 1)
+    for route in thickest_first(genome[: len(ends)], SHUFFLED_TYPES, state):
+        a, b = ends[route, 0], ends[route, 1]
+        in_tree[route] = join(group, a, b)
+        if in_tree[route] or ((in_focus[a] or in_focus[b]) and uniform(state) >= loop_survival):
+            loops[route] = 0
+            continue
+        siemens = net.siemens_m[genome[route]] / net.length_m[route]
+        served[a] = served[b] = 1
+        for column in range(drops.shape[1]):
+            towards_a = siemens * (drops[a, column] - drops[b, column])
+            flow[a, column] -= towards_a
+            flow[b, column] += towards_a
+    for route in net.shortest_first:  # idle junctions hang on, ready for use
+        in_tree[route] |= join(group, ends[route, 0], ends[route, 1])
+
+    parent, up, order = np.full(grid + 1, -1), np.full(grid + 1, -1), np.full(grid + 1, grid)
+    reached, position = 1, 0
+    while position < reached:
+        node = order[position]
+        position += 1
+        for other in ground.neighbours[node, : ground.neighbour_counts[node]]:
+            if in_tree[ground.route_between[node, other]] and other != parent[node]:
+                parent[other], up[other], order[reached] = (
+                    node,
+                    ground.route_between[node, other],
+                    other,
+                )
+                reached += 1
+    for position in range(reached - 1, 0, -1):
+        node = order[position]
+        served[parent[node]] += served[node]
+        for column in range(flow.shape[1]):
+            flow[parent[node], column] += flow[node, column]
+    return Tree(
+        loops, parent, up, flow, served, np.zeros(grid + 1), np.zeros(grid + 1),
+        np.zeros(grid + 1, np.int64), np.zeros(flow.shape[1]), np.zeros(3),
+    )  # fmt: skip
+
+
+@step_kernel
+def _burden(
+    tree: Tree, ground: Ground, node: int, own: float, shifted: float
+) -> tuple[float, float]:
+    """What an ohm costs, and the peak current, for own × the flow + shifted × the carried."""
+    flow, carried, last = tree.flow, tree.carried, len(tree.carried) - 1
+    squared = outward = inward = 0.0
+    for column in range(ground.loss_columns):
+        squared += (own * flow[node, column] + shifted * carried[column]) ** 2
+    for column in range(ground.loss_columns, last - 1):
+        amps = own * flow[node, column] + shifted * carried[column]
+        outward, inward = max(outward, amps), max(inward, -amps)
+    per_ohm = (
+        tree.prices[LOSSES] * squared
+        + outward * (own * flow[node, last - 1] + shifted * carried[last - 1])
+        + inward * (own * flow[node, last] + shifted * carried[last])
+    )
+    return per_ohm, max(outward, inward)
+
+
+@step_kernel
+def _cable_value(
+    tree: Tree, net: Network, ground: Ground, route: int, cable: int, per_ohm: float, peak: float
+) -> float:
+    loading = peak * ground.per_ampacity[cable]
+    overload = tree.prices[OVERLOAD] * loading if loading > 1 else 0.0
+    return (
+        net.cost[route, cable]
+        + per_ohm * net.length_m[route] * ground.per_siemens_m[cable]
+        + overload
+    )
+
+
+@step_kernel
+def least_value(
+    tree: Tree, net: Network, ground: Ground, route: int, node: int, own: float, shifted: float
+) -> float:
+    per_ohm, peak = _burden(tree, ground, node, own, shifted)
+    least = _NONE
+    for cable in range(1, len(net.siemens_m)):
+        least = min(least, _cable_value(tree, net, ground, route, cable, per_ohm, peak))
+    return least
+
+
+@kernel
+def size_cables(tree: Tree, net: Network, ground: Ground) -> Ints:
+    """The best type for each node's cable, or 0 if none is needed. Brings the values up to date."""
+    cables = np.zeros(len(tree.parent), np.int64)
+    for node in range(len(tree.parent)):
+        if tree.parent[node] >= 0 and tree.served[node]:
+            per_ohm, peak = _burden(tree, ground, node, 1.0, 0.0)
+            tree.value[node] = _NONE
+            for cable in range(1, len(net.siemens_m)):
+                value = _cable_value(tree, net, ground, tree.route[node], cable, per_ohm, peak)
+                if value <= tree.value[node]:
+                    cables[node], tree.value[node] = cable, value
+    return cables
+
+
+@kernel
+def price_voltages(
+    tree: Tree, net: Network, ground: Ground, volt_prices: Floats, may_fall: bool
+) -> bool:
+    """Move each node's prices towards those that just meet the limit. True if one was over it.
+
+    Sections grow with the root of the price, so the price follows the square of the drop.
+    """
+    cables, first = size_cables(tree, net, ground), ground.loss_columns
+    nodes, hours = len(tree.parent), len(tree.carried) - 2 - first
+    drops, known, path = (
+        np.zeros((nodes, hours)),
+        np.zeros(nodes, np.bool_),
+        np.empty(nodes, np.int64),
+    )
+    was_over = False
+    for node in range(nodes):
+        tree.flow[node, -2] = tree.flow[node, -1] = 0.0
+    for node in range(nodes):
+        depth, step = 0, node
+        while cables[step]:
+            path[depth], step, depth = step, tree.parent[step], depth + 1
+        for index in range(depth - 1, -1, -1):
+            step = path[index]
+            if not known[step]:
+                ohms = net.length_m[tree.route[step]] * ground.per_siemens_m[cables[step]]
+                for hour in range(hours):
+                    drops[step, hour] = (
+                        drops[tree.parent[step], hour] + ohms * tree.flow[step, first + hour]
+                    )
+                known[step] = True
+        for side in range(2):
+            share = 0.0
+            for hour in range(hours):
+                share = max(share, (1 - 2 * side) * drops[node, hour] / net.largest_drop_v)
+            price, typical = volt_prices[node, side], tree.prices[VOLT]
+            if share > 1:
+                was_over = True
+                price = min(
+                    max(price, 0.02 * typical) * min(3.0, max(1.05, share**2)), 1000 * typical
+                )
+            elif may_fall:
+                price *= max(0.3, share**3)
+            volt_prices[node, side] = price
+            for index in range(depth):
+                tree.flow[path[index], side - 2] += price
+    return was_over

@@ -1,0 +1,201 @@
+"""Annealing on a tree: exchange a cable for another, or move a unit."""
+
+import numpy as np
+
+from engine.arrays import Genomes, Ints, RandomState
+from engine.compiled import below, kernel, step_kernel, uniform
+from engine.studies.network.guided.ground import Ground, random_neighbour
+from engine.studies.network.guided.tree import (
+    LOSSES,
+    OVERLOAD,
+    VOLT,
+    Tree,
+    least_value,
+    price_voltages,
+    size_cables,
+    tree_of,
+)
+from engine.studies.network.guided.units import moved_current, propose_unit_move, shift_units
+from engine.studies.network.layout import Network
+
+STAGES = 20
+COOLING = 0.03  # the last temperature, as a share of the first
+UNIT_MOVE_SHARE = 0.25
+PRICING_ROUNDS = 25
+
+
+@kernel
+def anneal_tree(
+    genome: Genomes,
+    net: Network,
+    ground: Ground,
+    focus: Ints,
+    loss_price: float,
+    heat: float,
+    moves: int,
+    loop_survival: float,
+    state: RandomState,
+) -> None:
+    """Improve cost + price × losses in place, by moves that begin at the nodes in `focus`.
+
+    `heat` is the first temperature, as a share of the value of a cable there.
+    """
+    tree = tree_of(genome, net, ground, focus, loop_survival, state)
+    tree.prices[LOSSES] = loss_price
+    size_cables(tree, net, ground)
+    typical = dearest = 0.0
+    for node in focus:
+        typical += tree.value[node] / len(focus)
+        dearest += net.cost[tree.route[node], -1] / len(focus)
+    typical = max(typical, 0.01 * dearest, 1e-9)  # existing cables may all be free
+    tree.prices[OVERLOAD] = 10 * (typical + dearest)
+    tree.prices[VOLT] = typical / net.largest_drop_v
+    volt_prices, has_limits = (
+        np.zeros((len(tree.parent), 2)),
+        ground.loads.shape[1] > ground.loss_columns,
+    )
+
+    for stage in range(STAGES + 2):
+        is_first, is_last = stage == 0, stage == STAGES + 1
+        for _ in range(has_limits * (PRICING_ROUNDS if is_first or is_last else 2)):
+            if not price_voltages(tree, net, ground, volt_prices, not is_last):
+                break
+        cables = size_cables(tree, net, ground)
+        if not is_last:
+            temperature = heat * typical * COOLING ** (stage / (STAGES - 1)) * (stage < STAGES)
+            _walk(tree, net, ground, focus, temperature, moves // STAGES, state)
+    for gene in range(len(genome)):
+        genome[gene] = tree.genome[gene]
+    for node in range(len(cables)):
+        if cables[node]:
+            genome[tree.route[node]] = cables[node]
+
+
+@step_kernel
+def _try_path(
+    tree: Tree,
+    net: Network,
+    ground: Ground,
+    node: int,
+    top: int,
+    own: int,
+    shifted: int,
+    served: int,
+) -> float:
+    """The change in value if each cable from `node` up to `top` took the new flow."""
+    change = 0.0
+    while node != top:
+        tree.trial[node] = 0.0
+        if own * tree.served[node] + shifted * served:
+            tree.trial[node] = least_value(tree, net, ground, tree.route[node], node, own, shifted)
+        change += tree.trial[node] - tree.value[node]
+        node = tree.parent[node]
+    return change
+
+
+@step_kernel
+def _take_path(tree: Tree, node: int, top: int, own: int, shifted: int, served: int) -> None:
+    while node != top:
+        tree.value[node] = tree.trial[node]
+        tree.served[node] = own * tree.served[node] + shifted * served
+        for column in range(len(tree.carried)):
+            tree.flow[node, column] = own * tree.flow[node, column] + shifted * tree.carried[column]
+        node = tree.parent[node]
+
+
+@step_kernel
+def _meeting_point(tree: Tree, a: int, b: int) -> tuple[int, int]:
+    """Where the two nodes' paths to the grid meet, and how many cables that is from `a`."""
+    tree.seen[-1] += 1
+    stamp, steps = tree.seen[-1], 0
+    while tree.seen[b] != stamp:
+        tree.seen[b] = stamp
+        b = tree.parent[b]
+    while tree.seen[a] != stamp:
+        a = tree.parent[a]
+        steps += 1
+    return a, steps
+
+
+@step_kernel
+def _walk(
+    tree: Tree,
+    net: Network,
+    ground: Ground,
+    focus: Ints,
+    temperature: float,
+    moves: int,
+    state: RandomState,
+) -> None:
+    for _ in range(moves):
+        a = focus[below(state, len(focus))]
+        if tree.parent[a] < 0:
+            continue
+        allowance = -temperature * np.log(1 - uniform(state))
+        b = random_neighbour(ground, a, state)
+        if uniform(state) >= UNIT_MOVE_SHARE:
+            _try_exchange(tree, net, ground, a, b, allowance, state)
+            continue
+        if uniform(state) < 0.3:
+            b = below(state, len(net.unit_caps))
+        kind, swapped = propose_unit_move(tree.genome, net, a, b, state)
+        if kind < 0:
+            continue
+        for column in range(len(tree.carried) - 2):
+            tree.carried[column] = moved_current(ground, kind, swapped, column)
+        tree.carried[-2] = tree.carried[-1] = 0.0
+        top = _meeting_point(tree, a, b)[0]
+        if (
+            _try_path(tree, net, ground, a, top, 1, 1, 0)
+            + _try_path(tree, net, ground, b, top, 1, -1, 0)
+            < allowance
+        ):
+            _take_path(tree, a, top, 1, 1, 0)
+            _take_path(tree, b, top, 1, -1, 0)
+            shift_units(tree.genome, net, a, b, kind, swapped)
+
+
+@step_kernel
+def _try_exchange(
+    tree: Tree, net: Network, ground: Ground, a: int, b: int, allowance: float, state: RandomState
+) -> None:
+    """Lay a cable from `a` to `b`, and cut one between `a` and the grid."""
+    route = ground.route_between[a, b]
+    if tree.parent[a] == b or tree.genome[route]:
+        return
+    top, steps = _meeting_point(tree, a, b)
+    if not steps:
+        return
+    cut = a
+    for _ in range(int(uniform(state) ** 2 * steps)):
+        cut = tree.parent[cut]
+    for column in range(len(tree.carried)):
+        tree.carried[column] = tree.flow[cut, column]
+    served, above = tree.served[cut], tree.parent[cut]
+    new_value = least_value(tree, net, ground, route, cut, 1.0, 0.0) if served else 0.0
+    change = (
+        new_value
+        - tree.value[cut]
+        + _try_path(tree, net, ground, a, cut, -1, 1, served)  # these cables turn round
+        + _try_path(tree, net, ground, above, top, 1, -1, served)
+        + _try_path(tree, net, ground, b, top, 1, 1, served)
+    )
+    if change > allowance:
+        return
+    _take_path(tree, a, cut, -1, 1, served)
+    _take_path(tree, above, top, 1, -1, served)
+    _take_path(tree, b, top, 1, 1, served)
+    # Each node from `a` to the cut now hangs on the one before it, and takes over its record.
+    node, new_parent = a, b
+    while new_parent != cut:
+        following = tree.parent[node]
+        tree.parent[node] = new_parent
+        tree.route[node], route = route, tree.route[node]
+        tree.value[node], new_value = new_value, tree.value[node]
+        tree.served[node], served = served, tree.served[node]
+        for column in range(len(tree.carried)):
+            tree.flow[node, column], tree.carried[column] = (
+                tree.carried[column],
+                tree.flow[node, column],
+            )
+        node, new_parent = following, node
