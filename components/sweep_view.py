@@ -126,11 +126,11 @@ def sweep_view(sweep: SweepResult, project: Project, measure: str) -> ui.Element
         return dmc.Alert("No search has found a design within the limits.", color="orange")
     ranked, is_map = standings(sweep), sweep.plan.kind == "prey"
     height = 400 if is_map else max(400, 22 * len(ranked) + 90)
+    title, meaning = MEASURES[measure]
+    order = "Medians; darker is better." if is_map else "The best is at the top."
     chart = ui.card(
-        MEASURES[measure][0],
-        ui.hint(
-            f"{MEASURES[measure][1]}.{' Medians; darker is better.' if is_map else ' The best is at the top.'}"
-        ),
+        title,
+        ui.hint(f"{meaning}. {order}"),
         charts.graph((_prey_map if is_map else _ranges)(ranked, measure), height, id="sweep-chart"),
     )
     fronts = {s.variant.label: s.typical_front for s in ranked[:_MOST_FRONTS]}

@@ -116,6 +116,10 @@ def of_reading(reading: Reading, file_name: str, project: Project) -> ui.Element
         [
             dmc.Group(tiles, gap="xl"),
             dmc.Alert(notes, color="orange", py="xs") if notes else None,
+            ui.hint(
+                f"{words.counted(len(reading.roles), 'column')} of numbers. Click a cell to "
+                "change it."
+            ),
             _columns(reading, file_name, project),
             chooser if len(names) > 1 else None,
             charts.graph(chart(reading, first), height=190, id=CHART),
