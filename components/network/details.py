@@ -56,13 +56,9 @@ class NetworkView:
     def limits_note(self, report: Report) -> ui.Element:
         breaches = report.breaches()
         if breaches:
-            more = (
-                f" It passes {words.counted(len(breaches) - 1, 'other limit')} too."
-                if len(breaches) > 1
-                else ""
-            )
+            more = f" And {len(breaches) - 2} more." if len(breaches) > 2 else ""
             off = "" if self.project.limits.enforce else " Limits were off in this run."
-            return dmc.Alert(breaches[0] + more + off, color="red", py=6)
+            return dmc.Alert(" ".join(breaches[:2]) + more + off, color="red", py=6)
         if self.project.limits.radial and len(report.lines) >= len(report.voltage_change):
             return dmc.Alert(
                 "This has a loop, but the network must be radial. Remove a cable.",

@@ -6,7 +6,7 @@ from engine.model.base import Model, Name, setting
 from engine.model.equipment import Material
 from engine.model.series import Series
 
-MOST_NODES = 400
+MOST_NODES = 500
 FARTHEST_M = 1e8
 
 

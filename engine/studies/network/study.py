@@ -34,7 +34,7 @@ from engine.studies.study import (
     with_defaults,
 )
 
-MOST_GENES_IN_REEF = 12_000_000  # keeps a run under 1 GB
+MOST_GENES_IN_REEF = 18_000_000  # the default reef on the largest site; memory grows with it
 ALGORITHMS = {
     "reef": AlgorithmInfo(
         "Reef",
