@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command")
 
     run = commands.add_parser("run", help="optimize a case, and write the result as JSON")
-    run.add_argument("case", help="a case.toml, or example:network")
+    run.add_argument("case", help="a case.toml, an exported project, or example:network")
     run.add_argument("--out", type=Path, required=True, help="the result file")
     run.add_argument("--algorithm", help="default: the case's, or the study's best")
     run.add_argument("--seed", type=int)
@@ -55,6 +55,10 @@ def _parser() -> argparse.ArgumentParser:
     inspect.add_argument("--column", dest="columns", action="append", help="read only this load")
     inspect.add_argument("--step", dest="step_min", type=int, help="minutes, if there are no dates")
     inspect.add_argument("--time-zone", help="the file's clock: standard, UTC, Europe/Paris, ...")
+    inspect.add_argument(
+        "--stamps", choices=["start", "end"], help="which end of its step a time marks"
+    )
+    inspect.add_argument("--sheet", help="of a workbook")
     inspect.add_argument("--decimal", choices=["point", "comma"])
     return parser
 
@@ -79,7 +83,9 @@ def _dispatch(args: argparse.Namespace) -> None:
         settings = _given(args, "algorithm", "seed", "seconds", "generations", "substrates")
         commands.run_case(args.case, args.out, settings)
     else:
-        choices = _given(args, "unit", "columns", "step_min", "time_zone", "decimal")
+        choices = _given(
+            args, "unit", "columns", "step_min", "time_zone", "stamps", "sheet", "decimal"
+        )
         commands.inspect_file(args.file, choices)
 
 

@@ -27,7 +27,7 @@ _TAB_OF = {
     "existing": "routes",
     "forbidden": "routes",
 }
-_MOST_SHOWN = 4
+_MOST_SHOWN = 3
 
 
 def site_faults(faults: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:

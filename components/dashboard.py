@@ -8,7 +8,7 @@ from pathlib import Path
 import dash
 import dash_mantine_components as dmc
 
-from components import launcher, shell, ui, workspace
+from components import downloads, launcher, shell, ui, workspace
 from engine.errors import InputError
 from engine.storage.home import HOME_VARIABLE
 
@@ -40,6 +40,7 @@ def build_dashboard(root: Path, home_folder: Path) -> dash.Dash:
         on_error=_show_error,
     )
     app.server.secret_key = _signing_secret(home.private_folder("keys") / "signing")
+    app.server.register_blueprint(downloads.routes)
     app.layout = dmc.MantineProvider(shell.shell(), theme=shell.THEME, defaultColorScheme="auto")
     return app
 

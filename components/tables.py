@@ -33,7 +33,7 @@ from components.fields import choices_of, field_id, titled
 from engine.errors import Fault, InputError, quoted
 from engine.model.base import Model, is_numeric, validated
 from engine.model.edits import value_at, with_nodes_renamed, with_value, without_routes_to
-from engine.model.equipment import CableType, Generator
+from engine.model.equipment import CableType, CurvePoint, Generator
 from engine.model.project import Project
 from engine.model.site import Distance, ExistingCable, Node, Route
 from engine.readers.numbers import typed_numbers
@@ -46,6 +46,7 @@ ROW_MODELS: dict[str, type[Model]] = {
     "site.existing": ExistingCable,
     "site.forbidden": Route,
     "generators": Generator,
+    "wind.table": CurvePoint,
     "cables.catalogue": CableType,
 }
 _LABELS = {"source": {"profile": "A profile", "pv": "Weather: PV", "wind": "Weather: wind"}}

@@ -104,6 +104,12 @@ def empty_state(title: str, text: str, *actions: Element) -> dmc.Paper:
     return dmc.Paper(dmc.Stack([*words, *actions], align="center", gap="sm"), withBorder=True, p=48)
 
 
+def warnings(notes: Sequence[str]) -> Element:
+    lines = [dmc.Text(note, size="sm") for note in notes[:8]]
+    more = [hint(f"And {len(notes) - 8} more.")] if len(notes) > 8 else []
+    return dmc.Alert(lines + more, color="orange", py="xs") if notes else None
+
+
 def figure_tile(label: str, value: str) -> dmc.Stack:
     return dmc.Stack([hint(label), dmc.Text(value, fw=600, fz=18, className="figure")], gap=0)
 

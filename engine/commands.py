@@ -10,12 +10,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import Fault, InputError
+from engine.errors import Fault, InputError, naming
 from engine.model.base import revised, validated
-from engine.readers.case import EXAMPLE_PREFIX, example_path, naming, read_case
+from engine.readers.case import EXAMPLE_PREFIX, Case, example_path, read_case
 from engine.readers.files import read_file
 from engine.readers.options import ReadOptions
+from engine.readers.packed import is_zip
 from engine.readers.text import read_bytes
+from engine.storage.project_file import read_project_file
 
 if TYPE_CHECKING:
     from engine.studies.study import Progress
@@ -44,12 +46,20 @@ def _say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def _open_case(name: str) -> Case:
+    is_example = name.startswith(EXAMPLE_PREFIX)
+    path = example_path(name.removeprefix(EXAMPLE_PREFIX)) if is_example else Path(name)
+    path = path / "case.toml" if path.is_dir() else path
+    with naming(path):
+        if is_zip(raw := read_bytes(path)):
+            return Case(read_project_file(raw).project, [], {}, path)
+    return read_case(path)
+
+
 def run_case(name: str, out: Path, overrides: Mapping[str, Any]) -> None:
     from engine.studies.registry import STUDIES  # `inspect` starts faster without numba
 
-    is_example = name.startswith(EXAMPLE_PREFIX)
-    path = example_path(name.removeprefix(EXAMPLE_PREFIX)) if is_example else Path(name)
-    case = read_case(path / "case.toml" if path.is_dir() else path)
+    case = _open_case(name)
     project, study = case.project, STUDIES[case.project.study]
     changes = dict(overrides)
     stated = project.search.algorithm or next(iter(study.algorithms))

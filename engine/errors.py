@@ -1,6 +1,7 @@
 """Mistakes in the input, told in words that a planner can act on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 Place = tuple[str | int, ...]
@@ -35,6 +36,15 @@ class InputError(ValueError):
 
 class InfeasibleError(InputError):
     """A search found no design within the limits."""
+
+
+@contextmanager
+def naming(where: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, before each fault that is found there."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{where}: {fault}" for fault in error.faults)) from None
 
 
 def quoted(text: object) -> str:

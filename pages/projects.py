@@ -6,12 +6,13 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, dcc, html, set_props
 
-from components import ui, words, workspace
+from components import ui, uploads, words, workspace
 from engine.errors import InputError
 from engine.model.base import revised, validated
 from engine.model.equipment import Generator
 from engine.model.project import Project
 from engine.readers.case import example_path, read_case
+from engine.storage.project_file import import_project
 from engine.storage.projects import ProjectSummary
 
 _STARTING_GENERATORS = (
@@ -57,7 +58,12 @@ def _row_actions(summary: ProjectSummary) -> ui.Element:
         )
         for name in ("Rename", "Duplicate", "Delete")
     ]
-    return dmc.Group(buttons, gap=2, justify="flex-end")
+    export = html.A(
+        dmc.Button("Export", variant="subtle", size="compact-sm", fw=500, tabIndex=-1),
+        href=workspace.project_url(summary.id, "export"),
+        download="",
+    )
+    return dmc.Group([export, *buttons], gap=2, justify="flex-end")
 
 
 @ui.page
@@ -78,7 +84,15 @@ def layout(**_: str) -> ui.Element:
             "the cables and places the generators.",
             size="sm",
         ),
-        dmc.Group(dmc.Button("New project", id=_action("New"), variant="default")),
+        dmc.Group(
+            [
+                dmc.Button("New project", id=_action("New"), variant="default"),
+                uploads.upload_area(
+                    dmc.Button("Import a project", variant="subtle"), "project", "project-upload"
+                ),
+            ],
+            gap="xs",
+        ),
     )
     dialog = dmc.Modal(
         dmc.Stack(
@@ -159,6 +173,16 @@ def confirm(_clicks: int, _submits: int, name: str, pending: dict[str, str]) -> 
         return
     set_props("project-dialog", {"opened": False})
     set_props("project-list", {"children": _listing()})
+
+
+@callback(Input("project-upload", "contents"), prevent_initial_call=True)
+def receive(contents: str) -> None:
+    ui.pressed()
+    set_props("project-upload", {"contents": None})  # so that the same file can be sent again
+    home = workspace.home()
+    name = home.projects.name(import_project(home, uploads.decoded(contents)))
+    set_props("project-list", {"children": _listing()})
+    ui.notify(f"“{name}” is imported, with its runs.")
 
 
 dash.register_page(__name__, path="/", title="Projects · Reefgrid", layout=layout)

@@ -6,11 +6,11 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, html, no_update
 
-from components import charts, editing, ui, words, workspace
+from components import charts, editing, ui, uploads, words, workspace
 from components.checklist import TABS, checklist, site_faults
 from components.fields import field, fields, fields_of
 from components.network.drawing import site_plan
-from components.site import importer, loads, weather
+from components.site import import_dialog, loads, other_sources, weather
 from components.site.profile_charts import average_days
 from components.tables import save_and_refresh, table
 from engine.model.edits import with_value
@@ -37,7 +37,19 @@ def _nodes(project: Project) -> ui.Element:
         table(project, "site.nodes", "a node", 12),
         dmc.SimpleGrid(supply, cols={"base": 1, "xs": 3}),
     )
-    return ui.columns((8, editor), (4, ui.card("Plan", charts.graph(id="site-plan", height=470))))
+    upload = uploads.drop_zone(
+        "nodes",
+        "Drop a list of buildings here",
+        "A table with metres or latitude and longitude, GeoJSON, or distances.",
+    )
+    plan = ui.card(
+        "Plan",
+        upload,
+        charts.graph(id="site-plan", height=450),
+        action=other_sources.template_button("nodes"),
+        h="100%",
+    )
+    return ui.columns((7, editor), (5, plan))
 
 
 def _generators(project: Project) -> ui.Element:
@@ -124,9 +136,10 @@ def layout(project_id: str = "", tab: str = "nodes", **_: str) -> ui.Element:
         editing.stores(project_id, project),
         ui.page_header("Site", "Every change is saved as you make it.", onward),
         tabs,
-        html.Div(id="site-checklist"),
+        html.Div(id="site-checklist", className="checklist"),
         ui.hint(project.credit),
-        importer.dialog(),
+        import_dialog.dialog(),
+        other_sources.dialogs(),
     ]
 
 

@@ -127,7 +127,7 @@ def test_reef_finds_the_front_that_enumeration_proves(seed):
             if found["loading"] <= 1 and found["deviation"] <= 0.05:
                 feasible.append((found["cost"], found["losses_kwh"]))
     proven = np.array(sorted(moocore.filter_dominated(np.array(feasible)).tolist()))
-    assert optimize(project).front() == pytest.approx(proven)
+    assert optimize(project, generations=200).front() == pytest.approx(proven)  # as Thorough
 
 
 def test_the_largest_site_runs():

@@ -63,3 +63,13 @@ def test_global_irradiance_alone_gives_nearly_the_same_year(greensboro):
     split = pv_output_per_kw(revised(greensboro, dni_w_m2=None, dhi_w_m2=None), PvArray()).sum()
     assert split == pytest.approx(whole, rel=0.02)
     assert pv_output_per_kw(greensboro, PvArray(azimuth_deg=0)).sum() < 0.7 * whole
+
+
+def test_a_tabulated_curve_is_scaled_to_its_rated_power():
+    points = [
+        {"speed_ms": speed, "power_kw": power} for speed, power in ((20, 80), (4, 10), (10, 100))
+    ]
+    output = wind_output_per_kw(
+        np.array([3.9, 4, 7, 15, 20.1]), WindTurbine(curve="table", table=points)
+    )
+    assert output == pytest.approx([0, 0.1, 0.55, 0.9, 0])

@@ -5,8 +5,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, no_update
 
-from components import charts, editing, tables, ui, words, workspace
-from components.site import importer
+from components import charts, editing, tables, ui, uploads, words, workspace
+from components.site.other_sources import small_button, template_button
 from components.site.profile_charts import average_days, heat_map
 from engine.model.base import revised
 from engine.model.project import Project
@@ -30,11 +30,10 @@ def panel() -> ui.Element:
     selection = {"mode": "singleRow", "enableClickSelection": True, "checkboxes": False}
     profiles = ui.card(
         "Profiles",
-        importer.drop_zone(
+        uploads.drop_zone(
             "loads",
             "Drop load files here, or click to choose",
-            "CSV, one column a building, in steps of an hour or less. You see how each is read "
-            "before it is saved.",
+            "CSV, Excel, text or Green Button XML, as they come from the utility or the model.",
         ),
         tables.grid(columns, [], 10, id=_LIST, options={"rowSelection": selection}),
         dmc.Group(
@@ -46,7 +45,14 @@ def panel() -> ui.Element:
                 size="xs",
             )
         ),
-        action=importer.template_button("loads"),
+        action=dmc.Group(
+            [
+                small_button("Use a typical load", "typical-open"),
+                small_button("Paste cells", "paste-open"),
+                template_button("loads"),
+            ],
+            gap=0,
+        ),
     )
     chosen = ui.card(
         "The year and the average day",

@@ -3,12 +3,13 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
-from components import charts, editing, ui, words, workspace
-from components.fields import fields_of
-from components.site import importer
+from components import charts, editing, ui, uploads, words, workspace
+from components.fields import field_id, fields, fields_of
+from components.site.other_sources import template_button
 from components.site.profile_charts import heat_map, monthly_energy
+from components.tables import table
 from engine.model.project import Project
 from engine.physics.generation import weather_output_per_kw
 
@@ -16,19 +17,28 @@ from engine.physics.generation import weather_output_per_kw
 def panel(project: Project) -> ui.Element:
     upload = ui.card(
         "Weather file",
-        importer.drop_zone(
+        uploads.drop_zone(
             "weather",
             "Drop a weather file here, or click to choose",
-            "EPW, TMY3 or CSV. Sun and wind may come from two files.",
+            "EPW, TMY3, PVGIS, NSRDB, NASA POWER, Open-Meteo, SAM or any table. Sun and "
+            "wind may come from two files.",
         ),
         html.Div(id="weather-station"),
         dcc.Store(id="weather-station-shown"),
-        action=importer.template_button("weather"),
+        action=template_button("weather"),
     )
     settings = [
         upload,
         ui.card("PV panels", fields_of(project, "pv")),
-        ui.card("Wind turbines", fields_of(project, "wind")),
+        ui.card(
+            "Wind turbines",
+            fields(project, "wind.hub_height_m", "wind.shear_exponent", "wind.curve"),
+            html.Div(
+                fields(project, "wind.cut_in_ms", "wind.rated_ms", "wind.cut_out_ms"),
+                id="wind-ramp",
+            ),
+            html.Div(table(project, "wind.table", "a point", 6), id="wind-table"),
+        ),
     ]
     return ui.columns((5, dmc.Stack(settings)), (7, html.Div(id="weather-output")))
 
@@ -107,3 +117,11 @@ def show(_state: Any, tab: str, shown: str | None, project_id: str) -> Any:
     file = weather and weather.model_dump_json(exclude={"station"}, context={"series": {}})
     station = no_update if file == shown else fields_of(project, "weather.station")
     return _output(project), station, file
+
+
+clientside_callback(
+    "curve => [curve === 'table', curve !== 'table']",
+    Output("wind-ramp", "hidden"),
+    Output("wind-table", "hidden"),
+    Input(field_id("wind.curve"), "value"),
+)

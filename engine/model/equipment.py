@@ -129,6 +129,13 @@ class PvArray(Model):
     )
 
 
+class CurvePoint(Model):
+    speed_ms: float = setting(..., "Wind speed", "At the hub.", "m/s", ge=0, le=100)
+    power_kw: float = setting(
+        ..., "Power", "The curve is scaled to the unit size.", "kW", ge=0, le=1e6
+    )
+
+
 class WindTurbine(Model):
     hub_height_m: float = setting(30.0, "Hub height", "Above the ground.", "m", ge=1, le=300)
     shear_exponent: float = setting(
@@ -137,6 +144,7 @@ class WindTurbine(Model):
     cut_in_ms: float = setting(3.0, "Cut-in speed", "No output below it.", "m/s", ge=0, le=50)
     rated_ms: float = setting(12.0, "Rated speed", "Full output from here.", "m/s", gt=0, le=50)
     cut_out_ms: float = setting(25.0, "Cut-out speed", "No output above it.", "m/s", gt=0, le=100)
-    curve: Literal["cubic", "linear"] = setting(
-        "cubic", "Power curve", "Its shape from cut-in to rated speed."
+    curve: Literal["cubic", "linear", "table"] = setting(
+        "cubic", "Power curve", "From cut-in to rated speed, or a maker's table."
     )
+    table: tuple[CurvePoint, ...] = Field(default=(), max_length=500)

@@ -69,6 +69,10 @@ class Result(Model):
     designs: tuple[Design, ...]
     history: History = History()
 
+    @property
+    def size(self) -> int:
+        return len(self.designs)
+
     def front(self) -> Floats:
         """The objectives, one row a design."""
         return np.array([list(design.objectives.values()) for design in self.designs])

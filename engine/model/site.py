@@ -50,6 +50,13 @@ class ExistingCable(Route):
     material: Material = setting("copper", "Material", "The conductor.")
 
 
+class Origin(Model):
+    """The place on Earth from which the nodes' metres are measured."""
+
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-360, le=360)
+
+
 class Site(Model):
     grid_node: Name = setting(
         "Grid", "Grid connection", "The node where the site meets the main grid.", symbol="PCC"
@@ -58,6 +65,7 @@ class Site(Model):
     power_factor: float = setting(
         1.0, "Power factor", "Below 1, every current is larger.", ge=0.1, le=1
     )
+    origin: Origin | None = None
     nodes: tuple[Node, ...] = Field(
         default=(Node(name="Grid", x_m=0, y_m=0),), max_length=MOST_NODES
     )

@@ -47,6 +47,10 @@ class SweepResult(Model):
     seconds: float
     stopped_early: bool = False
 
+    @property
+    def size(self) -> int:
+        return len(self.trials)
+
     def front(self) -> Floats:
         """The best of all the trials together."""
         fronts = [trial.front for trial in self.trials if trial.front]

@@ -42,6 +42,10 @@ def wind_at_hub_ms(speed_ms: Floats, measured_at_m: float, turbine: WindTurbine)
 
 
 def wind_output_per_kw(hub_ms: Floats, turbine: WindTurbine) -> Floats:
+    if turbine.curve == "table":
+        points = sorted((point.speed_ms, point.power_kw) for point in turbine.table)
+        speeds, powers = np.array(points or [(0.0, 0.0)]).T
+        return np.interp(hub_ms, speeds, powers / (powers.max() or 1), left=0, right=0)
     power = 3 if turbine.curve == "cubic" else 1
     ramp = [turbine.cut_in_ms**power, turbine.rated_ms**power]
     return np.where(hub_ms > turbine.cut_out_ms, 0.0, np.interp(hub_ms**power, ramp, [0, 1]))

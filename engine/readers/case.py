@@ -1,25 +1,23 @@
 """A project from a case.toml and the tables beside it."""
 
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from engine.errors import Fault, InputError, quoted
+from engine.errors import Fault, InputError, naming, quoted
 from engine.model.base import Model, validated
 from engine.model.equipment import AMPACITY_A
 from engine.model.project import Project
 from engine.model.series import HOURS_PER_YEAR, MOST_HOURS, Series
-from engine.model.site import Distance, Node, Profile, Weather
-from engine.readers.files import read_file
+from engine.model.site import Profile, Weather
+from engine.readers.files import read_series_file, read_site_file
 from engine.readers.reading import Channel
-from engine.readers.records import read_records
 from engine.readers.roles import without_unit
 from engine.readers.text import decode, read_bytes
+from engine.readers.typical_loads import typical_loads
 
 EXAMPLES = Path(__file__).parents[2] / "data"
 EXAMPLE_PREFIX = "example:"
@@ -48,15 +46,6 @@ def example_path(name: str) -> Path:
         choices = ", ".join(EXAMPLE_PREFIX + known for known in examples)
         raise InputError(f"There is no example {quoted(name)}. Use {choices}.")
     return examples[name]
-
-
-@contextmanager
-def naming(file: Path | str) -> Iterator[None]:
-    """Put a file's name before each fault that is found in it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(*(f"{file}: {fault}" for fault in error.faults)) from None
 
 
 class _Files(Model):
@@ -89,12 +78,22 @@ def read_case(path: Path) -> Case:
         spec.setdefault("name", path.parent.name or path.stem)
 
     origins = {}
-    for key, model in (("nodes", Node), ("distances", Distance)):
+    for key in ("nodes", "distances"):
         if name := getattr(files, key):
             file = path.parent / name
             with naming(file):
-                site[key], lines = read_records(read_bytes(file), model, warnings)
-            origins[key] = file, lines
+                reading = read_site_file(read_bytes(file))
+                if key == "distances" and not reading.distances:
+                    raise InputError(
+                        'It has no distances. Head its columns "from", "to" and "length_m".'
+                    )
+            warnings += (f"{file.name}: {note}" for note in reading.warnings)
+            if key == "nodes":
+                site["nodes"], origin = reading.placed()
+                site.setdefault("origin", origin)
+            else:
+                site["distances"] = reading.distances
+            origins[key] = file, reading.lines
     spec["profiles"] = {}
     used = {node.load for node in site.get("nodes", ())} | _generator_profiles(spec)
     names = (files.profiles,) if isinstance(files.profiles, str) else files.profiles
@@ -102,6 +101,9 @@ def read_case(path: Path) -> Case:
     for name in names:
         with naming(path.parent / name):
             spec["profiles"] |= _profiles(path.parent / name, used, alone, warnings)
+    for kind, load in typical_loads().items():
+        if kind in used:
+            spec["profiles"].setdefault(kind, load.profile())
     if files.weather:
         with naming(path.parent / files.weather):
             spec["weather"] = _weather(path.parent / files.weather, warnings)
@@ -152,7 +154,7 @@ def _profiles(
     With no other file to line up with, unbroken hourly rows count as they stand, so that a case
     can be a leap year or any other stretch of time.
     """
-    reading = read_file(read_bytes(file), profile_names={name for name in wanted if name})
+    reading = read_series_file(read_bytes(file), {name for name in wanted if name})
     channels = reading.of_role("load", "output")
     as_given = alone and _is_one_run_of_hours(channels)
     warnings += (
@@ -177,7 +179,7 @@ def _is_one_run_of_hours(channels: list[Channel]) -> bool:
 
 
 def _weather(file: Path, warnings: list[str]) -> Weather:
-    reading = read_file(read_bytes(file))
+    reading = read_series_file(read_bytes(file))
     warnings += (f"{file.name}: {note}" for note in reading.notes())
     if not (weather := reading.weather(file.name)):
         raise InputError("It has no sunshine or wind speed. Name a weather file.")

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Ints
+from engine.arrays import Bools, Ints
 from engine.errors import InputError, quoted
 from engine.readers.stamps import DAY_MIN
 
@@ -55,7 +55,8 @@ def standard_offset_h(zone: ZoneInfo | float | None, year: int = 2025) -> float 
 
 
 def usual_step_min(minutes: Ints) -> int | None:
-    gaps = np.diff(np.unique(minutes))
+    gaps = np.diff(np.sort(minutes))
+    gaps = gaps[gaps > 0]
     steps, counts = np.unique(gaps, return_counts=True)
     return int(steps[counts.argmax()]) if len(gaps) else None
 
@@ -70,15 +71,33 @@ def looks_like_ends(minutes: Ints) -> bool:
 def without_summer_time(minutes: Ints, zone: ZoneInfo) -> Ints:
     """Clock times, in order, as standard time. A repeated time is summer time the first time."""
     first_time = ~pd.Series(minutes).duplicated().to_numpy()
-    candidates = []
-    for nudge in (0, 1):  # the end of the last step before a change may go by either clock
-        wall = pd.DatetimeIndex((minutes - nudge).astype("datetime64[m]"))
-        hour = pd.Timedelta(hours=1)
-        utc = wall.tz_localize(zone, ambiguous=first_time, nonexistent=-hour).tz_convert(None)
-        ahead_min = np.asarray((wall - utc) // pd.Timedelta(minutes=1))
-        standard_min = round(60 * (standard_offset_h(zone, wall[0].year) or 0))
-        candidates.append(minutes - ahead_min + standard_min)
+    standard_min = round(60 * (standard_offset_h(zone, _wall_time(minutes[0]).year) or 0))
+    # The end of the last step before a change may go by either clock.
+    candidates = [
+        minutes - _ahead_of_utc_min(minutes - nudge, first_time, zone) + standard_min
+        for nudge in (0, 1)
+    ]
     return min(candidates, key=_irregularities)
+
+
+def _wall_time(minute: int) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(minutes=int(minute))
+
+
+def _ahead_of_utc_min(minutes: Ints, first_time: Bools, zone: ZoneInfo) -> Ints:
+    """Looked up once a day, and for each stamp only on the days on which the clock changes."""
+
+    def offset_min(minute: int, fold: int = 0) -> int:
+        offset = zone.utcoffset(_wall_time(minute).replace(fold=fold)) or timedelta()
+        return offset // timedelta(minutes=1)
+
+    day_of, days = pd.factorize(minutes // DAY_MIN * DAY_MIN)
+    before = np.array([offset_min(day - 1) for day in days])[day_of]
+    after = np.array([offset_min(day + DAY_MIN, fold=1) for day in days])[day_of]
+    for row in np.flatnonzero(before != after):
+        folds = (0, 1) if first_time[row] else (1,)
+        after[row] = max(offset_min(minutes[row], fold) for fold in folds)
+    return after
 
 
 def find_summer_time(minutes: Ints) -> ZoneInfo | None:

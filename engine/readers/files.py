@@ -1,38 +1,101 @@
-"""The one door for a file of series, from the page and from the command line."""
+"""The one door for a planner's file, from the page and from the command line.
 
-from collections.abc import Collection
+The kind of file is told by its content, never by its name.
+"""
 
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+
+from engine.errors import InputError
 from engine.readers.epw import epw_table, is_epw
+from engine.readers.geojson import is_geojson, read_geojson
+from engine.readers.green_button import green_button_table
+from engine.readers.json_series import json_table, parse_json
 from engine.readers.options import ReadOptions
+from engine.readers.packed import is_zip
 from engine.readers.reading import Reading
 from engine.readers.roles import guess_roles, without_unit
 from engine.readers.series import read_series
-from engine.readers.sources import identify
-from engine.readers.table import series_table
-from engine.readers.text import decode, find_separator, refuse_if_large, text_rows
+from engine.readers.site_reading import SiteReading
+from engine.readers.site_tables import is_site_table, read_site_table
+from engine.readers.sources import Source, identify
+from engine.readers.srw import is_srw, srw_table
+from engine.readers.table import Table, series_table
+from engine.readers.text import Row, decode, find_separator, refuse_if_large, text_rows
+from engine.readers.workbook import workbook_rows
+
+_HEAD_ROWS = 30
 
 
-def read_file(
-    raw: bytes, options: ReadOptions | None = None, profile_names: Collection[str] = ()
-) -> Reading:
-    """Tell the kind of file by its content, and read it.
+def read_file(raw: bytes, options: ReadOptions | None = None) -> Reading | SiteReading:
+    options = options or ReadOptions()
+    found = _open(raw, options, expect_site=None)
+    return found if isinstance(found, SiteReading) else read_series(*found, options)
 
-    A column that has one of `profile_names` is power, in kW unless it says otherwise.
-    """
-    refuse_if_large(len(raw))
-    warnings: list[str] = []
-    text = decode(raw, warnings)
-    if is_epw(text):
-        table, source = epw_table(text)
-    else:
-        separator = find_separator(text)
-        table = series_table(text_rows(text, separator))
-        table.separator = separator
-        source = identify(table)
-    source.warnings += warnings
+
+def read_site_file(raw: bytes) -> SiteReading:
+    found = _open(raw, ReadOptions(), expect_site=True)
+    if not isinstance(found, SiteReading):
+        raise InputError("This file has series, not nodes or distances. Name another.")
+    return found
+
+
+def read_series_file(raw: bytes, profile_names: Collection[str] = ()) -> Reading:
+    """A column that has one of `profile_names` is power, in kW unless it says otherwise."""
+    found = _open(raw, ReadOptions(), expect_site=False)
+    if isinstance(found, SiteReading):
+        raise InputError("This file has nodes, not series. Name another.")
+    table, source = found
     for column in table.columns:
         if column.name in profile_names or without_unit(column.name) in profile_names:
             is_output = guess_roles([column.name])[column.name] == "output"
             source.roles[column.name] = "output" if is_output else "load"
             source.unit = source.unit or "kW"
-    return read_series(table, source, options or ReadOptions())
+    return read_series(table, source, ReadOptions())
+
+
+def _open(
+    raw: bytes, options: ReadOptions, expect_site: bool | None
+) -> tuple[Table, Source] | SiteReading:
+    refuse_if_large(len(raw))
+    warnings: list[str] = []
+    if is_zip(raw):
+        return _from_rows(
+            workbook_rows(raw, options.sheet, warnings), "", options, expect_site, warnings
+        )
+    text = decode(raw, warnings)
+    if re.match(r"\s*(\{|\[\s*[-\d{][^\]]*?,)", text[:1000]):
+        document = parse_json(text)
+        if is_geojson(document):
+            return read_geojson(document, warnings)
+        table, source = json_table(document)
+    elif re.match(r"\s*<[?!a-zA-Z]", text[:1000]) and text.rstrip().endswith(">"):
+        table, source = green_button_table(text)
+    elif is_epw(text):
+        table, source = epw_table(text)
+    else:
+        separator = find_separator(text)
+        return _from_rows(text_rows(text, separator), separator, options, expect_site, warnings)
+    source.warnings += warnings
+    return table, source
+
+
+def _from_rows(
+    rows: Iterator[Row],
+    separator: str,
+    options: ReadOptions,
+    expect_site: bool | None,
+    warnings: list[str],
+) -> tuple[Table, Source] | SiteReading:
+    head = list(islice(rows, _HEAD_ROWS))
+    if not is_srw(head) and (is_site_table(head) if expect_site is None else expect_site):
+        return read_site_table(head, rows, options, warnings)
+    if is_srw(head):
+        table, source = srw_table(head, rows)
+    else:
+        table = series_table(chain(head, rows))
+        source = identify(table)
+    table.separator = separator
+    source.warnings += warnings
+    return table, source

@@ -5,9 +5,9 @@ from pathlib import PurePath
 
 from engine.errors import InputError, quoted
 from engine.model.base import Model, Name, revised, setting
-from engine.model.project import Project
+from engine.model.project import MOST_PROFILES, Project
 from engine.model.series import Series
-from engine.model.site import Node, Profile, Weather
+from engine.model.site import MOST_NODES, Node, Profile, Weather
 from engine.readers.reading import Reading
 from engine.readers.roles import POWER
 
@@ -28,12 +28,17 @@ def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", name.casefold()))
 
 
+def name_key(name: str) -> str:
+    """What is left of a name without its case, spaces and punctuation."""
+    return "".join(_words(name)) or name
+
+
 def matching_node(name: str, project: Project) -> str | None:
     """The node of that name, whatever the case and punctuation, or the one node named in it."""
     words = _words(name)
     nodes = [node for node in project.site.nodes if not node.junction and _words(node.name)]
     for matches in (
-        [node for node in nodes if "".join(_words(node.name)) == "".join(words)],
+        [node for node in nodes if name_key(node.name) == name_key(name)],
         [
             n
             for n in nodes
@@ -96,6 +101,10 @@ def with_profiles(project: Project, profiles: dict[str, Profile], loads: dict[st
         for node in project.site.nodes
     ]
     present = {node.name for node in nodes}
+    if len(present | loads.keys()) > MOST_NODES or len(project.profiles | profiles) > MOST_PROFILES:
+        raise InputError(
+            f"A project holds {MOST_NODES} nodes and {MOST_PROFILES} profiles. Use fewer columns."
+        )
     nodes += (Node(name=name, load=load) for name, load in loads.items() if name not in present)
     site = revised(project.site, nodes=nodes)
     return revised(project, site=site, profiles=project.profiles | profiles)

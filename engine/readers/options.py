@@ -30,5 +30,12 @@ class ReadOptions(Model):
     decimal: Literal["point", "comma"] | None = setting(
         None, "Decimal mark", "How to read 1,234 and 1.234."
     )
+    coordinates: Literal["metres", "kilometres", "feet", "degrees"] | None = setting(
+        None, "Positions in", "The unit of a site's X and Y, or of its distances."
+    )
+    sheet: str | None = setting(None, "Sheet", "Of a workbook.")
+    known_utc_offset_h: float | None = setting(
+        None, "Known time zone", "The project's, for a file that states none.", "h", ge=-12, le=14
+    )
     columns: tuple[str, ...] = setting((), "Columns", "Read only these as loads.")
     roles: dict[str, Role] = setting({}, "Roles", "What each column holds.")

@@ -22,6 +22,14 @@ WEATHER_FIELDS: dict[Role, str] = {
 }
 
 
+class ColumnsError(InputError):
+    """A refusal that other roles for the columns might lift."""
+
+    def __init__(self, error: InputError, roles: dict[str, Role]) -> None:
+        super().__init__(*error.faults)
+        self.roles = roles
+
+
 @dataclass(frozen=True, eq=False)
 class Channel:
     """One series in kW, W/m², m/s or °C."""

@@ -11,8 +11,10 @@ IRRADIANCE: tuple[Role, ...] = ("ghi", "dni", "dhi", "plane")
 POWER: tuple[Role, ...] = ("load", "output")
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
+def _words(anywhere: str, whole: str = "(?!)") -> re.Pattern[str]:
+    """Words that may stand anywhere in a heading, and words that must be all of it but a unit."""
+    pattern = rf"(?<![a-z])(?:{anywhere})(?![a-z])|^(?:{whole})\s*([(\[].*)?$"
+    return re.compile(pattern, re.IGNORECASE)
 
 
 _POWER_UNIT = re.compile(r"(?<![a-z])([km]?)(w)(h?)(?![a-z]|\s*/\s*m)|(?<![a-z])(watts?)", re.I)
@@ -21,23 +23,28 @@ _NEVER = _words(
     r"clear.?sky|clrsky|uncert\w*|flag|status|quality|savings|illum|k?var?h?|reactive|blind\w*"
 )
 _OTHER = _words(
-    r"cost|price|tariff|eur|usd|gbp|id|mpan|mprn|serial|number|no|index|source|volt(age)?|amps?"
-    r"|current|frequency|hz|degree.?days|humidity|pressure|direction|gas|dew|week(day)?|soc"
-    r"|power.?factor|pf|latitude|longitude|export\w*|duration|interval|period|postcode"
+    r"cost|price|tariff|eur|usd|gbp|id|mpan|mprn|serial|voltage|frequency|degree.?days|humidity"
+    r"|pressure|direction|gas(?!.?station)|dew|power.?factor|latitude|longitude|export\w*|postcode",
+    whole=r"number|no|index|(\w+ )?source|current|amps?|week(day)?|soc|pf|duration|interval|period",
 )
+# Short words count only as the whole heading: "Beam hall" and "Global House" are buildings.
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    ("plane", _words(r"poa\w*|gti|g[bdr]?\(i\)|global.tilted|plane.of.array")),
-    ("dni", _words(r"dni|gb\(n\)|direct.normal|allsky_sfc_sw_dni|beam|dn")),
-    ("dhi", _words(r"dhi|gd\(h\)|diffuse|allsky_sfc_sw_diff|df")),
+    ("plane", _words(r"poa|gti|g[bdr]?\(i\)|global.tilted|plane.of.array")),
+    ("dni", _words(r"dni|gb\(n\)|direct.normal|allsky_sfc_sw_dni", whole="beam|dn")),
+    ("dhi", _words(r"dhi|gd\(h\)|diffuse|allsky_sfc_sw_diff", whole="df")),
     ("unused", _words(r"direct.radiation|irradiance.direct|etrn?|ir\(h\)|gusts?|terrestrial")),
     (
         "ghi",
         _words(
-            r"ghi|g\(h\)|allsky_sfc_sw_dwn|shortwave.radiation|global(strahlung)?|irradia\w+"
-            r"|(solar.)?radiation|insolation|swgdn|gh"
+            r"ghi|g\(h\)|allsky_sfc_sw_dwn|(shortwave|solar|global).radiation|globalstrahlung"
+            r"|global.horizontal|irradia\w+|insolation|swgdn|k?wh?/m.{0,2}[2²]",
+            whole="global|radiation|gh",
         ),
     ),
-    ("wind", _words(r"wind.?(speed|velocity|geschwindigkeit)|wspd|ws\d*m?|speed")),
+    (
+        "wind",
+        _words(r"wind.?(speed|velocity|geschwindigkeit)|wspd|ws\d+m|m/s|km/h", whole="ws|speed"),
+    ),
     ("temperature", _words(r"temp(erature?|eratura)?|t2m|dry.?bulb|tamb|tdry|t.air")),
 )
 _OUTPUT = _words(r"p?pv\w*|solar|wind|turbine|generation|production")
@@ -50,10 +57,13 @@ _SUM = _words(r"total|sum|summe|gesamt|facility")
 
 def power_unit(text: str) -> PowerUnit | None:
     """The last unit of power or energy that the text names."""
+    # "Block W" is a building, but "Load W", "load_w" and "Block (W)" are watts.
     found = [
         match
         for match in _POWER_UNIT.finditer(text)
-        if match[0] != "w" or "(w)" in text or "_w" in text or text == "w"
+        if match[0].lower() != "w"
+        or _LOAD.search(text)
+        or re.search(r"[(\[_]w\b|^w$| in w$", text, re.I)
     ]
     if not found:
         return None
@@ -107,9 +117,9 @@ def _role(name: str) -> Role | None:
         for role, pattern in _ROLES:
             if pattern.search(name):
                 return role
-        if re.search(r"m/s|km/h", name, re.IGNORECASE):
-            return "wind"
-    elif re.search(r"(?<![a-z])(gas|export\w*|price|cost|tariff)(?![a-z])|/ ?kwh", name, re.I):
+    elif re.search(
+        r"(?<![a-z])(gas(?!.?station)|export\w*|price|cost|tariff)(?![a-z])|/ ?kwh", name, re.I
+    ):
         return "unused"
     return (
         "output"

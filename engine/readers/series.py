@@ -14,7 +14,7 @@ from engine.readers.calendar import Recording
 from engine.readers.clock import Steps
 from engine.readers.numbers import parse_number
 from engine.readers.options import PowerUnit, ReadOptions, Role
-from engine.readers.reading import Channel, Reading
+from engine.readers.reading import Channel, ColumnsError, Reading
 from engine.readers.roles import IRRADIANCE, POWER
 from engine.readers.shapes import Candidate, Timeline, candidates_of
 from engine.readers.sources import Source
@@ -29,6 +29,7 @@ _PLAUSIBLE: dict[Role, tuple[float, float, str]] = {
     "wind": (0, 90, "m/s"),
 }
 _LARGEST_SUN_SHIFT_H = 0.7
+_USUAL_HUB_M = 80
 
 
 def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
@@ -39,6 +40,20 @@ def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
         source.guessed_unit, source.stamps_at_ends = "kWh", False
         options = options.model_copy(update={"stamps": None})
     reading.roles = _choose_roles(candidates, source, options)
+    try:
+        _read_channels(table, candidates, source, options, reading)
+    except InputError as error:
+        raise ColumnsError(error, reading.roles) from None
+    return reading
+
+
+def _read_channels(
+    table: Table,
+    candidates: list[Candidate],
+    source: Source,
+    options: ReadOptions,
+    reading: Reading,
+) -> None:
     timing = Timing(source, options, reading)
     timed: dict[Timeline, tuple[Steps, Ints]] = {}
     for candidate in candidates:
@@ -75,9 +90,11 @@ def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
     _drop_sum_column(reading, options)
     _refuse_if_useless(reading, candidates)
     _locate(reading, source, timing.site_offset_h)
+    unused = [name for name, role in reading.roles.items() if role == "unused"]
+    if unused and source.format == "Table" and not (options.columns or options.roles):
+        reading.warnings.append(f"These columns are not used: {listed(unused)}.")
     if any(re.search(r"\d", "".join(row[1:])) for row in table.footer) and source.format == "Table":
         reading.warnings.append(f"The last rows, from {quoted(table.footer[0][0])}, are left out.")
-    return reading
 
 
 def _settle_decimal_mark(table: Table, options: ReadOptions, reading: Reading) -> None:
@@ -102,12 +119,12 @@ def _choose_roles(
         c.name: "unused" if c.is_other_meter else source.roles.get(c.name, guessed[c.heading])
         for c in candidates
     }
-    # One series of each kind of weather: the highest wind, and otherwise the first. Sunshine on
-    # a plane comes in parts, which add up.
+    # One series of each kind of weather: the wind nearest a usual hub, and otherwise the first.
+    # Sunshine on a plane comes in parts, which add up.
     for role in ("ghi", "dni", "dhi", "temperature", "wind"):
         rivals = [name for name in chosen if chosen[name] == role]
         if role == "wind":
-            rivals.sort(key=lambda name: -(roles.height_m(name) or 0))
+            rivals.sort(key=lambda name: abs((roles.height_m(name) or 0) - _USUAL_HUB_M))
         chosen |= dict.fromkeys(rivals[0 if role in options.roles.values() else 1 :], "unused")
     if options.columns:
         chosen = {name: "unused" if role in POWER else role for name, role in chosen.items()}
@@ -205,9 +222,7 @@ def _drop_sum_column(reading: Reading, options: ReadOptions) -> None:
         ):
             reading.channels.remove(channel)
             reading.roles[channel.column] = "unused"
-            reading.warnings.append(
-                f"{quoted(channel.name)} is the sum of the others, and is left out."
-            )
+            reading.warnings.append(f"{quoted(channel.name)} is the sum of the others.")
             return
 
 

@@ -120,6 +120,8 @@ def _is_counter(table: Table, column: Column) -> bool:
         return False
     if len(steps) < 2 or not steps[0] or not np.allclose(steps, steps[0], rtol=0.02):
         return False
+    if power_unit(column.name):
+        return False
     unnamed = column.name.startswith("Column ") and column is table.columns[0]
     named = re.search(
         r"time|hour|minute|step|index|interval|period|row|^[thni#]$", column.name, re.I

@@ -20,6 +20,7 @@ class Source:
     clock_offset_h: float | None = None  # of the stamps, from UTC
     site_offset_h: float | None = None
     stamps_at_ends: bool | None = None
+    summer_time: str | None = None  # a zone whose changes the stamps follow, though none shows
     step_min: int | None = None
     unit: PowerUnit | None = None
     guessed_unit: PowerUnit = "kW"
@@ -79,11 +80,15 @@ def identify(table: Table) -> Source:
         source.wind_height_m = 2 if "nsrdb" in facts.get("source", "").lower() else 10
     elif any(name.lower().startswith("etr (") for name in names) and table.preamble:
         source.format, source.stamps_at_ends = "TMY3", True
-        place = [_as_number(cell) for cell in table.preamble[-1][3:6]]
+        place = [as_number(cell) for cell in table.preamble[-1][3:6]]
         source.site_offset_h, source.latitude, source.longitude = [*place, None, None, None][:3]
         source.clock_offset_h = source.site_offset_h
     elif names == ["Column 1", "0"] and len(table.lines) % 1440 == 0:
         source.format, source.step_min, source.guessed_unit = "RAMP", 1, "W"
+    elif {"start time", "end time"} <= {name.lower() for name in names} and any(
+        name.lower().startswith("usage") for name in names
+    ):
+        source.format, source.summer_time = "Green Button CSV", "America/New_York"
     elif any("Electricity:Facility" in name for name in names):
         source.format = "DOE or OpenEI"
     elif any(name.startswith("out.electricity") for name in names):
@@ -108,15 +113,15 @@ def _stated_facts(preamble: list[list[str]]) -> dict[str, str]:
 def _number(facts: dict[str, str], text: str, labels: str) -> float | None:
     for label in labels.split("|"):
         for key, value in facts.items():
-            if re.fullmatch(rf"{label}( ?\(.*\))?", key) and _as_number(value) is not None:
-                return _as_number(value)
+            if re.fullmatch(rf"{label}( ?\(.*\))?", key) and as_number(value) is not None:
+                return as_number(value)
         pattern = rf'\b{label}(?: \([a-z ]*\))?[":,=\s]+({_NUMBER})'
         if match := re.search(pattern, text, re.IGNORECASE):
-            return _as_number(match[1])
+            return as_number(match[1])
     return None
 
 
-def _as_number(cell: str) -> float | None:
+def as_number(cell: str) -> float | None:
     return float(cell.replace(",", ".")) if re.fullmatch(_NUMBER, cell.strip()) else None
 
 

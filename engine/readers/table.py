@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, islice
 
 import numpy as np
@@ -139,15 +139,32 @@ def series_table(rows: Iterator[Row]) -> Table:
     return _collect(chain(head[first:], rows), preamble, header, max(width, len(header)), is_data)
 
 
-def named_table(rows: Iterator[Row], is_header: Callable[[list[str]], bool]) -> Table | None:
+def named_table(
+    rows: Iterator[Row], is_header: Callable[[list[str]], bool], most_rows: int = MOST_ROWS
+) -> Table | None:
     """Everything below the first row that passes for the header, if there is one."""
     preamble: list[list[str]] = []
     for _, cells in islice(rows, _PREAMBLE_ROWS):
         header = [cell.strip() for cell in cells]
         if is_header(header):
-            return _collect(rows, preamble, header, len(header), lambda _: True)
+            table = _collect(
+                islice(rows, most_rows + 1),
+                preamble,
+                header,
+                len(header),
+                partial(_is_record, header=header),
+            )
+            if len(table.lines) > most_rows:
+                raise InputError(f"The table has more than {most_rows:,} rows. Split the site.")
+            return table
         preamble.append(header)
     return None
+
+
+def _is_record(cells: list[str], header: list[str]) -> bool:
+    first = cells[0].strip().lower()
+    is_note = not any(cells[1:]) and (len(cells) < len(header) or len(first.split()) > 3)
+    return not (is_note or first in ("total", "sum") or first.startswith("#"))
 
 
 def _take_header(preamble: list[list[str]], used: list[int]) -> list[str]:

@@ -31,4 +31,8 @@ def weather_template() -> str:
     )
 
 
-TEMPLATES = {"loads": load_template, "weather": weather_template}
+def node_template() -> str:
+    return "name,x_m,y_m,load\nGrid,0,0,\nBuilding A,80,10,office\nBuilding B,120,90,shop\n"
+
+
+TEMPLATES = {"nodes": node_template, "loads": load_template, "weather": weather_template}

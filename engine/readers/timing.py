@@ -15,6 +15,7 @@ from engine.readers.shapes import Timeline
 from engine.readers.sources import Source
 from engine.readers.stamps import LEAP_YEAR, NEW_YEAR_MIN, Stamps, minutes_of
 
+_LOCAL = "local, with summer time"
 _SPANS_H = (HOURS_PER_YEAR, MOST_HOURS, 24, 168)  # what a list of bare values usually covers
 
 
@@ -42,15 +43,19 @@ class Timing:
         repeated = np.flatnonzero(np.diff(minutes) == 0) + 1
         twins = np.column_stack([order[repeated - 1], order[repeated]])
         minutes, order = np.delete(minutes, repeated), np.delete(order, repeated)
-        at_ends = self._at_ends(stamps)
+        at_ends = self._at_ends(stamps, minutes)
         self.reading.stamps = "end" if at_ends else "start"
-        return clock.steps_of(minutes, order, at_ends, self.options.step_min), twins
+        return clock.steps_of(
+            minutes, order, at_ends, self.options.step_min or self.source.step_min
+        ), twins
 
-    def _at_ends(self, stamps: Stamps) -> bool:
+    def _at_ends(self, stamps: Stamps, standard_minutes: Ints) -> bool:
         if self.options.stamps:
             return self.options.stamps == "end"
         if self.source.stamps_at_ends is not None:
             return self.source.stamps_at_ends
+        if self.reading.time_zone == _LOCAL and clock.looks_like_ends(standard_minutes):
+            return True
         return stamps.says_end or clock.looks_like_ends(stamps.minutes)
 
     def _standard_minutes(self, stamps: Stamps) -> Ints:
@@ -65,10 +70,9 @@ class Timing:
             elif self.site_offset_h is None and offsets.any():
                 self.site_offset_h = int(offsets.min()) / 60
             return minutes - offsets + self._site_offset_min(0)
-        if zone is None and not given and (zone := clock.find_summer_time(minutes)):
-            reading.time_zone = "local, with summer time"
-            reading.warnings.append("The clock follows summer time; times are moved to standard.")
-            return clock.without_summer_time(minutes, zone)
+        if zone is None and not given and (rule := self._summer_time(minutes)):
+            reading.time_zone = _LOCAL
+            return clock.without_summer_time(minutes, rule)
         if zone is None:
             return minutes
         if isinstance(zone, ZoneInfo):
@@ -80,15 +84,34 @@ class Timing:
         assert zone is not None
         return minutes - round(zone * 60) + self._site_offset_min(zone)
 
+    def _summer_time(self, minutes: Ints) -> ZoneInfo | None:
+        if rule := clock.find_summer_time(minutes):
+            self.reading.warnings.append(
+                "The clock follows summer time; times are moved to standard."
+            )
+        elif self.source.summer_time:
+            rule = ZoneInfo(self.source.summer_time)
+            # A file that has the hour which summer time skips cannot be following it.
+            if len(np.unique(clock.without_summer_time(minutes, rule))) < len(np.unique(minutes)):
+                return None
+            self.reading.warnings.append(
+                "That the clock follows US summer time is a guess. Set it to standard if "
+                "it does not."
+            )
+        return rule
+
     def _site_offset_min(self, clock_offset_h: float) -> int:
         if self.site_offset_h is None:
-            longitude = self.source.longitude
-            by_sun = longitude is not None and not clock_offset_h
-            self.site_offset_h = round((longitude or 0) / 15) if by_sun else clock_offset_h
-            self.reading.warnings.append(
-                f"The site's time zone, UTC{self.site_offset_h:+g}, is a guess"
-                f"{' from its longitude' if by_sun else ''}. Set it if it is another."
-            )
+            longitude, known_h = self.source.longitude, self.options.known_utc_offset_h
+            if known_h is not None and (longitude is None or abs(known_h - longitude / 15) < 2):
+                self.site_offset_h = known_h
+            else:
+                by_sun = longitude is not None and not clock_offset_h
+                self.site_offset_h = round((longitude or 0) / 15) if by_sun else clock_offset_h
+                self.reading.warnings.append(
+                    f"The site's time zone, UTC{self.site_offset_h:+g}, is a guess"
+                    f"{' from its longitude' if by_sun else ''}. Set it if it is another."
+                )
         return round(self.site_offset_h * 60)
 
     def _counted_steps(self, lines: Ints) -> Steps:

@@ -119,7 +119,7 @@ class Job:
                 result = result.model_copy(update={"stopped_early": True})
             documents = {"result": result.to_json(), "front": json.dumps(result.front().tolist())}
             values |= {
-                "designs": len(result.designs if isinstance(result, Result) else result.trials),
+                "designs": result.size,
                 "seconds": result.seconds,
                 "evaluations": result.evaluations,
             }

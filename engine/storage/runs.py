@@ -73,7 +73,6 @@ class Runs:
 
     def enqueue(self, project_id: str, inputs: Project, title: str, plan: str | None = None) -> str:
         """Queue a run on a snapshot of the inputs."""
-        run_id, now = new_id(), time.time()
         with self._database.writing() as connection:
             load_project(connection, project_id)
             if len(_select(connection, runs.c.status.in_(UNFINISHED))) >= MOST_UNFINISHED:
@@ -84,25 +83,9 @@ class Runs:
             last = connection.scalar(
                 sa.select(sa.func.max(runs.c.number)).where(runs.c.project_id == project_id)
             )
-            connection.execute(
-                runs.insert().values(
-                    id=run_id,
-                    project_id=project_id,
-                    number=(last or 0) + 1,
-                    title=title,
-                    status=Status.QUEUED,
-                    message="",
-                    created_at=now,
-                    heartbeat_at=now,
-                    fraction_done=0,
-                    seconds=0,
-                    evaluations=0,
-                    designs=0,
-                    plan=plan,
-                )
+            return insert_run(
+                connection, project_id, inputs, {}, number=(last or 0) + 1, title=title, plan=plan
             )
-            _put(connection, run_id, "inputs", to_document(connection, project_id, inputs))
-        return run_id
 
     def get(self, run_id: str) -> Run:
         with self._database.reading() as connection:
@@ -169,6 +152,25 @@ class Runs:
     def delete(self, run_id: str) -> None:
         with self._database.writing() as connection:
             connection.execute(runs.delete().filter_by(id=run_id))
+
+
+def insert_run(
+    connection: sa.Connection,
+    project_id: str,
+    inputs: Project,
+    documents: dict[DocumentKind, str],
+    **values: Any,
+) -> str:
+    run_id, now = new_id(), time.time()
+    fresh = {"status": Status.QUEUED, "message": "", "created_at": now, "heartbeat_at": now}
+    fresh |= dict.fromkeys(("fraction_done", "seconds", "evaluations", "designs"), 0)
+    connection.execute(runs.insert().values(id=run_id, project_id=project_id, **fresh | values))
+    for kind, content in {
+        "inputs": to_document(connection, project_id, inputs),
+        **documents,
+    }.items():
+        _put(connection, run_id, kind, content)
+    return run_id
 
 
 def _select(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[Run]:

@@ -136,7 +136,10 @@ def _generator_faults(project: Project) -> Iterator[Fault]:
         ):
             message = f"This needs a weather file with {needs}. Upload one, or use a profile."
             yield Fault(message, (*at, "source"))
-    if not project.wind.cut_in_ms < project.wind.rated_ms <= project.wind.cut_out_ms:
+    if project.wind.curve == "table":
+        if len(project.wind.table) < 2 or not any(point.power_kw for point in project.wind.table):
+            yield Fault("Enter the turbine's power at two or more wind speeds.", ("wind", "table"))
+    elif not project.wind.cut_in_ms < project.wind.rated_ms <= project.wind.cut_out_ms:
         message = "Enter a speed above the cut-in speed, and no higher than the cut-out speed."
         yield Fault(message, ("wind", "rated_ms"))
     total = sum(generator.units for generator in generators)

@@ -1,0 +1,232 @@
+"""Each upload is previewed, with every guess open to correction, before it is saved."""
+
+from functools import lru_cache, partial
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
+
+from components import tables, ui, uploads, workspace
+from components.site import preview, read_options, site_preview
+from engine.errors import InputError
+from engine.model.project import Project
+from engine.readers.files import read_file
+from engine.readers.merge import suggest_assignments, with_reading
+from engine.readers.merge_site import suggest_grid_node, with_site
+from engine.readers.options import ReadOptions
+from engine.readers.reading import Reading
+from engine.readers.site_reading import SiteReading
+
+File = dict[str, str]  # its token and name
+Rows = list[dict[str, Any]] | None
+_FILES, _ROLES = "import-queue", "import-roles"
+
+
+def dialog() -> html.Div:
+    buttons = [
+        dmc.Button("Skip this file", id="import-skip", variant="default"),
+        dmc.Button("Save all like this", id="import-save-all", variant="light"),
+        dmc.Button("Save to the project", id="import-save"),
+    ]
+    extend = dmc.Checkbox(
+        id="import-extend",
+        checked=False,
+        label="Fill the rest of the year by repeating what the file has",
+    )
+    foot = [
+        html.Div(id="import-refusal", className="table-faults", role="alert"),
+        dmc.Group([extend, dmc.Group(buttons, gap="xs", ml="auto")]),
+    ]
+    body = [
+        html.Div(id="import-reading"),
+        read_options.option_fields(),
+        dmc.Stack(foot, gap=4, className="dialog-foot"),
+    ]
+    modal = dmc.Modal(
+        dmc.Stack(body, gap="sm"),
+        id="import-dialog",
+        size=1040,
+        keepMounted=True,
+        closeOnClickOutside=False,
+        yOffset=24,
+    )
+    return html.Div([modal, dcc.Store(id=_FILES, data=[]), dcc.Store(id=_ROLES, data={})])
+
+
+def show(files: list[File]) -> None:
+    """Open the dialog on the first of the files, with no corrections, or close it."""
+    set_props(_FILES, {"data": files})
+    set_props(_ROLES, {"data": {}})
+    set_props("import-extend", {"checked": False})
+    set_props("import-save-all", {"display": "block" if len(files) > 1 else "none"})
+    read_options.clear()
+    more = f" (and {len(files) - 1} more)" if len(files) > 1 else ""
+    title = f"Check how {files[0]['name']} was read{more}" if files else ""
+    set_props("import-dialog", {"opened": bool(files), "title": title})
+
+
+@lru_cache(maxsize=2)
+def _read(token: str, options_json: str) -> Reading | SiteReading:
+    return read_file(uploads.fetch(token), ReadOptions.model_validate_json(options_json))
+
+
+def _reading(
+    file: File, project: Project, values: list[Any], roles: dict[str, str]
+) -> Reading | SiteReading:
+    return _read(file["token"], read_options.options_of(values, roles, project).model_dump_json())
+
+
+@callback(
+    Input({"type": "upload", "name": ALL}, "contents"),
+    State({"type": "upload", "name": ALL}, "filename"),
+    prevent_initial_call=True,
+)
+def receive(contents: list[list[str] | None], names: list[list[str] | None]) -> None:
+    set_props(dict(ui.pressed()), {"contents": None})  # so that the same file can be sent again
+    show(
+        [
+            {"token": uploads.keep(uploads.decoded(content)), "name": name[:200]}
+            for files, file_names in zip(contents, names, strict=True)
+            for content, name in zip(files or [], file_names or [], strict=False)
+        ]
+    )
+
+
+@callback(
+    Output("import-reading", "children"),
+    Output("import-save", "disabled"),
+    Output("import-extend", "display"),
+    Output("import-refusal", "children"),
+    Input(_FILES, "data"),
+    Input(read_options.option_id(ALL), "value"),
+    Input(_ROLES, "data"),
+    State(preview.COLUMNS, "rowData", allow_optional=True),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+    running=[(Output("import-save", "loading"), True, False)],
+)
+def show_reading(
+    files: list[File], values: list[Any], roles: dict[str, str], rows: Rows, project_id: str
+) -> tuple[Any, ...]:
+    if not files:
+        return None, True, "none", ""
+    file, project, reading = files[0], workspace.home().projects.get(project_id), None
+    try:
+        reading = _reading(file, project, values, roles)
+        if isinstance(reading, SiteReading):
+            return site_preview.of_site(reading, project), False, "none", ""
+        shown = preview.of_reading(reading, file, project, rows or [])
+        return shown, False, "block" if reading.is_partial else "none", ""
+    except InputError as error:
+        return preview.of_refusal(error), True, "none", ""
+    finally:
+        read_options.show_found(reading)
+
+
+@callback(
+    Output(_ROLES, "data"),
+    Input(preview.COLUMNS, "cellValueChanged"),
+    State(preview.COLUMNS, "rowData"),
+    prevent_initial_call=True,
+)
+def change_role(changes: Rows, rows: list[dict[str, Any]]) -> Any:
+    if not changes or changes[0]["colId"] != "role":
+        return no_update
+    changed = changes[0]["data"]
+    return {row["id"]: row["role"] for row in rows} | {changed["id"]: changed["role"]}
+
+
+_FORM = (
+    State(_FILES, "data"),
+    State(read_options.option_id(ALL), "value"),
+    State(_ROLES, "data"),
+    State(workspace.PROJECT_ID, "data"),
+)
+
+
+@callback(
+    Output(preview.CHART, "figure"),
+    Input(preview.CHARTED, "value"),
+    *_FORM,
+    prevent_initial_call=True,
+)
+def chart_column(
+    name: str, files: list[File], values: list[Any], roles: dict[str, str], project_id: str
+) -> Any:
+    reading = files and _reading(files[0], workspace.home().projects.get(project_id), values, roles)
+    return preview.chart(reading, name) if isinstance(reading, Reading) else no_update
+
+
+def _with_file(
+    project: Project,
+    reading: Reading | SiteReading,
+    name: str,
+    rows: Rows,
+    grid: str | None,
+    extend: bool,
+) -> Project:
+    """With no rows and no grid node from the form, the suggestions hold."""
+    if isinstance(reading, SiteReading):
+        return with_site(
+            project,
+            reading,
+            site_preview.chosen_node(grid) if grid else suggest_grid_node(reading, project),
+        )
+    assignments = suggest_assignments(reading, name, project) | preview.assignments(rows or [])
+    return with_reading(project, reading, name, assignments, extend)
+
+
+@callback(
+    Input("import-save", "n_clicks"),
+    Input("import-save-all", "n_clicks"),
+    Input("import-skip", "n_clicks"),
+    *_FORM,
+    State(preview.COLUMNS, "rowData", allow_optional=True),
+    State(site_preview.GRID_NODE, "value", allow_optional=True),
+    State("import-extend", "checked"),
+    prevent_initial_call=True,
+    running=[(Output("import-save-all", "loading"), True, False)],
+)
+def finish(
+    _save: int,
+    _save_all: int,
+    _skip: int,
+    files: list[File],
+    values: list[Any],
+    roles: dict[str, str],
+    project_id: str,
+    rows: Rows,
+    grid: str | None,
+    extend: bool,
+) -> None:
+    pressed = ui.pressed()
+    saved: list[str] = []
+    seen: set[str] = set()
+    for file in files if pressed == "import-save-all" else files[:1]:
+        try:
+            if pressed != "import-skip":
+                reading = _reading(file, workspace.home().projects.get(project_id), values, roles)
+                if saved and not set(reading.notes()) <= seen:
+                    break  # nobody has seen this file's guesses yet
+                seen |= set(reading.notes())
+                edit = partial(
+                    _with_file,
+                    reading=reading,
+                    name=file["name"],
+                    rows=rows,
+                    grid=grid,
+                    extend=extend,
+                )
+                tables.save_and_refresh(project_id, edit)
+                saved.append(file["name"])
+        except InputError as error:
+            if not saved:
+                set_props("import-refusal", {"children": f"{error} Nothing was saved."})
+                return
+            break  # the dialog goes on with the file that needs a look
+        uploads.discard(file["token"])
+        files = files[1:]
+        roles, rows, grid = {}, None, None  # the corrections below the chart hold for all
+    if saved:
+        ui.notify(f"Saved: {', '.join(saved)}.")
+    show(files)

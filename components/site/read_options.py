@@ -1,0 +1,80 @@
+"""The fields in which a planner corrects how a file was read."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html, set_props
+
+from components import ui
+from components.fields import choices_of, titled
+from engine.errors import InputError
+from engine.model.base import is_numeric, validated
+from engine.model.project import Project
+from engine.readers.options import ReadOptions
+from engine.readers.reading import Reading
+from engine.readers.site_reading import SiteReading
+
+_OF_SERIES = ("unit", "step_min", "stamps", "time_zone", "site_utc_offset_h", "date_order")
+_OPTIONS = (*_OF_SERIES, "coordinates", "decimal", "sheet")
+
+
+def option_id(name: Any) -> dict[str, Any]:
+    return {"type": "import-option", "name": name}
+
+
+def option_fields() -> ui.Element:
+    inputs = []
+    for name in _OPTIONS:
+        info = ReadOptions.model_fields[name]
+        props = {"id": option_id(name), "label": titled(info), "size": "xs"}
+        if choices := choices_of(info):
+            widget = dmc.Select(data=list(choices), clearable=True, **props)
+        elif is_numeric(info):
+            widget = dmc.NumberInput(debounce=True, hideControls=True, **props)
+        else:
+            widget = dmc.TextInput(debounce=True, **props)
+        inputs.append(
+            html.Div(widget, title=info.description, id={"type": "import-option-box", "name": name})
+        )
+    grid = dmc.SimpleGrid(inputs, cols={"base": 2, "sm": 4}, spacing="xs", verticalSpacing=4)
+    return dmc.Stack([dmc.Text("Correct the reading", size="sm", fw=600), grid], gap=2)
+
+
+def clear() -> None:
+    for name in _OPTIONS:
+        set_props(
+            option_id(name), {"value": None if choices_of(ReadOptions.model_fields[name]) else ""}
+        )
+
+
+def options_of(values: list[Any], roles: dict[str, str], project: Project) -> ReadOptions:
+    given = {name: v for name, v in zip(_OPTIONS, values, strict=True) if v not in (None, "")}
+    known_h = project.weather.station.utc_offset_h if project.weather else None
+    try:
+        return validated(ReadOptions, given | {"roles": roles, "known_utc_offset_h": known_h})
+    except InputError as error:
+        fault = error.faults[0]
+        raise InputError(
+            f"{ReadOptions.model_fields[str(fault.place[0])].title}: {fault.message}"
+        ) from None
+
+
+def show_found(reading: Reading | SiteReading | None) -> None:
+    """What was found stands, in grey, in each field that applies and is empty."""
+    found: dict[str, object] = {}
+    hidden: tuple[str, ...] = ()
+    if isinstance(reading, SiteReading):
+        found, hidden = {"coordinates": reading.unit}, _OF_SERIES
+    elif reading:
+        offset_h = reading.station.utc_offset_h
+        hidden = ("coordinates",) if reading.unit else ("coordinates", "unit")
+        found = {
+            "unit": f"{reading.unit}, a guess" if reading.unit_is_guess else reading.unit,
+            "step_min": reading.step_min,
+            "stamps": reading.stamps,
+            "time_zone": reading.time_zone,
+            "site_utc_offset_h": None if offset_h is None else f"{offset_h:g}",
+        }
+    for name in _OPTIONS:
+        set_props(option_id(name), {"placeholder": str(found.get(name) or "As found")})
+        set_props({"type": "import-option-box", "name": name}, {"hidden": name in hidden})

@@ -1,0 +1,75 @@
+"""Writes settings.md from the declarations in engine/model: python -m docs.make_settings"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from components.fields import choices_of
+from engine.model.base import PERCENT, symbol_of, unit_of
+from engine.model.project import Project
+
+PAGE = Path(__file__).with_name("settings.md")
+_INTRO = """# Settings
+
+Every key of a project, as `case.toml` takes it. Shares are fractions here, and percentages in the
+dashboard. This page is made by `python -m docs.make_settings`.
+"""
+_FROM_FILES = ("profiles", "weather", "origin")
+_BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+def _row(name: str, info: FieldInfo) -> str:
+    bounds = [
+        f"{sign} {getattr(rule, key):,.12g}"
+        for rule in info.metadata
+        for key, sign in _BOUNDS.items()
+        if hasattr(rule, key)
+    ]
+    allowed = ", ".join(bounds or [f"`{choice}`" for choice in choices_of(info)])
+    default = f"{info.default:g}" if isinstance(info.default, float) else info.default
+    default = str(default).lower() if isinstance(default, bool) else default
+    shown = "required" if info.is_required() else "" if default is None else default
+    unit = "" if unit_of(info) == PERCENT else unit_of(info)
+    symbol = f" ({symbol_of(info)})" if symbol_of(info) else ""
+    return (
+        f"| `{info.alias or name}` | {info.title}{symbol}. {info.description} | {unit} | "
+        f"{shown} | {allowed} |"
+    )
+
+
+def _sections(model: type[BaseModel], path: str, heading: str) -> Iterator[str]:
+    rows = [_row(name, info) for name, info in model.model_fields.items() if info.title]
+    yield "\n".join(
+        [
+            f"## {heading}\n",
+            "| Key | Meaning | Unit | Default | Allowed |",
+            "|---|---|---|---|---|",
+            *rows,
+            "",
+        ]
+    )
+    for name, info in model.model_fields.items():
+        inner = next(
+            (
+                a
+                for a in (info.annotation, *get_args(info.annotation))
+                if isinstance(a, type) and issubclass(a, BaseModel)
+            ),
+            None,
+        )
+        if inner and name not in _FROM_FILES:
+            key = f"{path}.{name}".lstrip(".")
+            heading = f"`[{key}]`" if inner is info.annotation else f"`[[{key}]]`"
+            is_file = name in ("nodes", "distances")
+            yield from _sections(inner, key, f"Columns of the {name} file" if is_file else heading)
+
+
+def settings_page() -> str:
+    return "\n".join([_INTRO, *_sections(Project, "", "Top level")])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(settings_page(), encoding="utf-8")

@@ -1,0 +1,152 @@
+"""A project with its runs as one file: a zip of JSON, and of each series once.
+
+project.json, series/<digest>, and for each run runs/<number>/{run,inputs,result}.json.
+"""
+
+import io
+import json
+import re
+import zipfile
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field, ValidationError
+
+from engine.errors import InputError
+from engine.model.base import Model
+from engine.model.project import Project
+from engine.model.result import Result
+from engine.model.sweep import SweepResult
+from engine.readers.packed import is_zip, open_zip
+from engine.storage.home import Home
+from engine.storage.projects import insert_project
+from engine.storage.runs import DocumentKind, Run, Status, insert_run
+
+SUFFIX = ".reefgrid"
+LARGEST_UNPACKED_BYTES = 1_000_000_000
+_PROJECT = "project.json"
+
+
+class RunRecord(Model):
+    """What is kept of a run beside its documents."""
+
+    number: int = Field(ge=1, le=10**9)
+    title: str = Field(max_length=1000)
+    status: Literal["finished", "cancelled", "failed", "interrupted"]
+    message: str
+    created_at: float = Field(ge=0, le=1e11)
+    fraction_done: float = Field(ge=0, le=1)
+    seconds: float = Field(ge=0)
+    evaluations: int = Field(ge=0, le=2**62)
+    plan: str | None
+
+
+@dataclass(frozen=True)
+class PackedRun:
+    record: RunRecord
+    inputs: Project
+    result: str | None
+
+
+@dataclass(frozen=True)
+class ProjectFile:
+    project: Project
+    runs: list[PackedRun]
+
+
+def _record(run: Run) -> RunRecord:
+    # A run that is under way has no job where the file is going.
+    status = run.status if run.is_over else Status.INTERRUPTED.value
+    return RunRecord.model_validate(
+        {key: getattr(run, key) for key in RunRecord.model_fields} | {"status": status}
+    )
+
+
+def export_project(home: Home, project_id: str) -> bytes:
+    series: dict[str, bytes] = {}
+    context, packed = {"series": series}, io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(_PROJECT, home.projects.get(project_id).model_dump_json(context=context))
+        for run in home.runs.of_project(project_id):
+            folder = f"runs/{run.number}"
+            archive.writestr(f"{folder}/run.json", _record(run).model_dump_json())
+            archive.writestr(
+                f"{folder}/inputs.json", home.runs.inputs(run).model_dump_json(context=context)
+            )
+            if result := home.runs.document(run.id, "result"):
+                archive.writestr(f"{folder}/result.json", result)
+        for digest, content in series.items():
+            archive.writestr(f"series/{digest}", content)
+    return packed.getvalue()
+
+
+def read_project_file(raw: bytes) -> ProjectFile:
+    not_ours = InputError(f"This is not an exported project. Choose a {SUFFIX} file.")
+    if not is_zip(raw):
+        raise not_ours
+    with open_zip(raw, LARGEST_UNPACKED_BYTES) as archive:
+        names = set(archive.namelist())
+        if _PROJECT not in names:
+            raise not_ours
+        series = {
+            n.removeprefix("series/"): archive.read(n) for n in names if n.startswith("series/")
+        }
+
+        def project_in(name: str) -> Project:
+            return Project.model_validate_json(archive.read(name), context={"series": series})
+
+        try:
+            runs = [
+                PackedRun(
+                    RunRecord.model_validate_json(archive.read(f"{folder}/run.json")),
+                    project_in(f"{folder}/inputs.json"),
+                    archive.read(f"{folder}/result.json").decode()
+                    if f"{folder}/result.json" in names
+                    else None,
+                )
+                for folder in sorted(
+                    name.removesuffix("/run.json")
+                    for name in names
+                    if re.fullmatch(r"runs/\d+/run\.json", name)
+                )
+            ]
+            return ProjectFile(project_in(_PROJECT), runs)
+        except (ValidationError, KeyError) as error:
+            raise _unreadable(error) from None
+
+
+def _unreadable(error: Exception) -> InputError:
+    if isinstance(error, ValidationError) and any(e["loc"] == ("format",) for e in error.errors()):
+        return InputError("This project was exported by a newer Reefgrid. Upgrade to open it.")
+    return InputError("The project file is damaged. Export it again.")
+
+
+def import_project(home: Home, raw: bytes) -> str:
+    """Add the project as a new one, with all its runs or not at all."""
+    file = read_project_file(raw)
+    if len({run.record.number for run in file.runs}) < len(file.runs):
+        raise _unreadable(ValueError())
+    checked = [(run, *_documents(run)) for run in file.runs]
+    with home.database.writing() as connection:
+        project_id = insert_project(connection, file.project)
+        for run, documents, designs in checked:
+            insert_run(
+                connection,
+                project_id,
+                run.inputs,
+                documents,
+                designs=designs,
+                **run.record.model_dump(),
+            )
+    return project_id
+
+
+def _documents(run: PackedRun) -> tuple[dict[DocumentKind, str], int]:
+    if run.result is None:
+        return {}, 0
+    try:
+        result = (SweepResult if run.record.plan else Result).model_validate_json(run.result)
+        front = json.dumps(result.front().tolist())
+    except ValueError as error:
+        raise _unreadable(error) from None
+    return {"result": run.result, "front": front}, result.size

@@ -1,0 +1,95 @@
+"""Real downloads, against the figures that were worked out for them independently."""
+
+import csv
+import json
+
+import pytest
+
+from app import main
+from tests.conftest import SHARED
+
+LISTING = SHARED / "files" / "expected.csv"
+ROWS = (
+    list(csv.DictReader(LISTING.read_text(encoding="utf-8").splitlines()))
+    if LISTING.exists()
+    else []
+)
+# These leave the unit or the column open.
+CHOICES = {
+    "load/microgridspy_Demand.xlsx": ["--unit", "Wh", "--column", "1"],
+    "load/uk_hh_three_schools.csv": ["--column", "C electric"],
+}
+REFUSED = "weather/nasa_power_chicago_no_ghi.csv"
+
+
+def inspect(capsys, path, *flags):
+    assert main(["inspect", str(path), *flags]) == 0, capsys.readouterr().err
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        row
+        for row in ROWS
+        if not row["format"].startswith(("MATPOWER", "pandapower")) and row["path"] != REFUSED
+    ],
+    ids=lambda row: row["path"],
+)
+def test_a_real_file_reads_to_its_figures(row, shared, capsys):
+    found = inspect(capsys, shared / "files" / row["path"], *CHOICES.get(row["path"], []))
+    assert found["kind"] == row["path"].split("/")[0].replace("network", "site")
+    expected = {
+        key: float(row[key])
+        for key in ("energy_kwh", "peak_kw", "ghi_kwh_m2", "mean_wind_ms", "step_min")
+        if row[key]
+    }
+    if found["kind"] == "site":
+        expected["nodes"] = int(row["rows"])
+    if row["mean_wind_ms"]:
+        expected["wind_height_m"] = float(row["wind_height_m"])
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+    if row["lat"]:
+        assert (found["latitude"], found["longitude"]) == pytest.approx(
+            (float(row["lat"]), float(row["lon"])), abs=0.01
+        )
+    if row["stamp"].startswith(("start", "end")) and found["stamps"] and "uk_hh" not in row["path"]:
+        assert row["stamp"].startswith(found["stamps"])
+    assert not any("the sun" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize("path", CHOICES)
+def test_what_a_file_leaves_open_is_called_a_guess(path, shared, capsys):
+    assert any(
+        "guess" in warning for warning in inspect(capsys, shared / "files" / path)["warnings"]
+    )
+
+
+def test_ready_output_and_tilted_sunshine(shared, capsys):
+    folder = shared / "files" / "weather"
+    assert inspect(capsys, folder / "ninja_pv_nottingham.csv")["energy_kwh"] == pytest.approx(
+        3763.4, rel=1e-3
+    )
+    assert inspect(capsys, folder / "ninja_wind_baltic.csv")["energy_kwh"] == pytest.approx(
+        2820066942.5
+    )
+    tilted = inspect(capsys, folder / "pvgis_hourly_components_2015.csv")
+    assert (tilted["plane_kwh_m2"], "ghi_kwh_m2" in tilted) == (
+        pytest.approx(1716.07, rel=1e-4),
+        False,
+    )
+
+
+def test_the_same_villages_in_degrees_and_in_utm(shared, capsys):
+    degrees, utm = (
+        inspect(capsys, shared / f"files/network/sites_leona_{form}.csv")
+        for form in ("latlon", "utm")
+    )
+    assert (degrees["width_m"], degrees["height_m"]) == pytest.approx(
+        (utm["width_m"], utm["height_m"]), rel=0.01
+    )
+
+
+def test_clear_sky_alone_is_refused(shared, capsys):
+    assert main(["inspect", str(shared / "files" / REFUSED)]) == 2
+    assert "only clear-sky irradiance" in capsys.readouterr().err
