@@ -21,6 +21,7 @@ THEME = {
     "fontFamily": FONT,
     "headings": {"fontFamily": FONT, "fontWeight": "600"},
     "defaultRadius": "md",
+    "respectReducedMotion": True,
 }  # fmt: skip
 _PROJECT_PAGES = (
     ("Site", "site", "site"),

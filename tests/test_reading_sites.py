@@ -182,3 +182,10 @@ def test_typical_loads_are_marked_and_scaled(kind):
     assert "Synthetic" in profile.source
     days = profile.power_kw.values[:168].reshape(7, 24)
     assert np.isclose(days, days[3]).all(axis=1).sum() == typical_loads()[kind].working_days
+
+
+def test_a_node_spelt_in_two_ways_is_pointed_out():
+    reading = read_file("from,to,length_m\nGrid,Café,60\ngrid.,Cafe\u0301,80\n".encode())
+    assert reading.notes() == [
+        'These look like one node, spelt in two ways: "Grid", "Café", "grid.", "Cafe\u0301".'
+    ]

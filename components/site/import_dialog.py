@@ -83,13 +83,12 @@ def _reading(
 )
 def receive(contents: list[list[str] | None], names: list[list[str] | None]) -> None:
     set_props(dict(ui.pressed()), {"contents": None})  # so that the same file can be sent again
-    show(
-        [
-            {"token": uploads.keep(uploads.decoded(content)), "name": name[:200]}
-            for files, file_names in zip(contents, names, strict=True)
-            for content, name in zip(files or [], file_names or [], strict=False)
-        ]
-    )
+    received = [
+        {"token": uploads.keep(uploads.decoded(content)), "name": name[:200]}
+        for files, file_names in zip(contents, names, strict=True)
+        for content, name in zip(files or [], file_names or [], strict=False)
+    ]
+    show(sorted(received, key=lambda file: file["name"].casefold()))  # they arrive in any order
 
 
 @callback(

@@ -1,6 +1,7 @@
 """Puts what was read into a project."""
 
 import re
+import unicodedata
 from pathlib import PurePath
 
 from engine.errors import InputError, quoted
@@ -25,7 +26,7 @@ class Assignment(Model):
 
 
 def _words(name: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", name.casefold()))
+    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold()))
 
 
 def name_key(name: str) -> str:

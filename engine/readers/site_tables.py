@@ -11,6 +11,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, listed, naming, quoted
 from engine.model.base import AnyModel, is_numeric, validated
 from engine.model.site import MOST_NODES, Distance, Node
+from engine.readers.merge import name_key
 from engine.readers.numbers import MISSING, parse_number
 from engine.readers.options import ReadOptions
 from engine.readers.site_reading import MOST_NODES_READ, SiteReading
@@ -294,5 +295,8 @@ def _with_named_nodes(reading: SiteReading) -> SiteReading:
     names = dict.fromkeys(name for d in reading.distances for name in (d.start, d.end))
     if not names:
         raise InputError("The file has no distances. Fill in the lengths.")
+    spellings = Counter(map(name_key, names))
+    if alike := [name for name in names if spellings[name_key(name)] > 1]:
+        reading.warnings.append(f"These look like one node, spelt in two ways: {listed(alike)}.")
     reading.nodes = [Node(name=name) for name in names]
     return reading

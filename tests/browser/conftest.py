@@ -58,30 +58,36 @@ def server(tmp_path_factory):
             process.kill()
 
 
-@pytest.fixture
-def planner(browser, server):
-    """A tab on an empty home. A console error, an outside request or a logged error fails."""
-    url, home, log = server
-    logged = len(log.read_text())
-    context = browser.new_context(
-        base_url=url,
+@pytest.fixture(scope="session")
+def context(browser, server):
+    """One for all tests, so that the browser keeps the scripts that it has loaded."""
+    return browser.new_context(
+        base_url=server[0],
         viewport={"width": 1440, "height": 900},
         permissions=["clipboard-read", "clipboard-write"],
+        reduced_motion="reduce",
     )
-    problems = []
 
-    def refuse(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
 
-    context.route(lambda address: not address.startswith(url), refuse)
-    context.on("console", lambda note: note.type == "error" and problems.append(note.text))
-    context.on("weberror", lambda error: problems.append(str(error.error)))
-    page = context.new_page()
+def watch(page, url, problems):
+    """Note every console error and outside request of a page."""
+    inside = (url, "data:", "blob:", "file:")
+    page.on("request", lambda asked: asked.url.startswith(inside) or problems.append(asked.url))
+    page.on("console", lambda note: note.type == "error" and problems.append(note.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
     page.set_default_timeout(20_000)
-    yield Planner(page, home)
+    return page
+
+
+@pytest.fixture
+def planner(context, server):
+    """A tab on an empty home. A console error, an outside request or a logged error fails."""
+    url, home, log = server
+    logged, problems = len(log.read_text()), []
+    yield Planner(watch(context.new_page(), url, problems), home)
     found = list(problems)
-    context.close()
+    for page in context.pages:
+        page.close()
     for project in home.projects.summaries():
         home.projects.delete(project.id)
     assert found == []

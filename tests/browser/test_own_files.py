@@ -45,7 +45,7 @@ def test_real_files_from_an_empty_project_to_a_front(planner, shared):
         "weather/pvgis_tmy_45N_8E.csv",
     )
     planner.upload("loads", {Path(name).name: (files / name).read_bytes() for name in names})
-    for sign in ("7,303 kWh", "kW is a guess", "1,436 kWh/m²"):
+    for sign in ("7,303 kWh", "1,436 kWh/m²", "kW is a guess"):
         planner.sees(sign)
         planner.press("Save to the project")
     planner.press("Use a typical load")
