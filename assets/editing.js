@@ -91,7 +91,8 @@
       const fault = state.faults.find(({ place }) => place.join(".") === id.path);
       const target = { path: id.path, type: "field" };
       if (document.getElementById(JSON.stringify(target))) {
-        setProps(target, { error: value ?? fault?.message ?? null });
+        const choices = id.path.endsWith("profile") ? { data: profiles } : {};
+        setProps(target, { error: value ?? fault?.message ?? null, ...choices });
       }
     }
     for (const { id, value } of receipts) {

@@ -14,9 +14,10 @@ window.dash_clientside = {
       return index === undefined ? unchanged : { index, edits: [] };
     },
 
-    drawFront(front, { index, edits }, changed) {
+    drawFront(front, { index, edits }, changed, brushed) {
       if (!front) return window.dash_clientside.no_update;
       const data = [...front.figure.data];
+      data[0] = { ...data[0], selectedpoints: brushed };
       const place = (at, x, y) => (data[data.length + at] = { ...data.at(at), x: [x], y: [y] });
       place(-2, data[0].x[index], data[0].y[index]);
       if (edits.length && changed) place(-1, ...changed);
@@ -25,5 +26,24 @@ window.dash_clientside = {
       const title = [`Design ${index + 1} of ${data[0].x.length}`, ...notes].join(" · ");
       return [{ ...front.figure, data }, title];
     },
+
+    // The ranges that are drawn on the parallel axes filter the front and the list.
+    brush(restyled) {
+      const axes = (restyled && document.querySelector("#parallel .js-plotly-plot")?.data?.[0]?.dimensions) || [];
+      const limited = axes.filter((axis) => axis.constraintrange?.length);
+      const within = ({ values, constraintrange: ranges }, at) =>
+        (Array.isArray(ranges[0]) ? ranges : [ranges]).some(([low, high]) => low <= values[at] && values[at] <= high);
+      const kept = limited.length ? [...axes[0].values.keys()].filter((at) => limited.every((axis) => within(axis, at))) : null;
+      window.reefgridBrushed = kept && new Set(kept);
+      window.dash_clientside.set_props("result-brushed", { data: kept });
+      window.dash_ag_grid?.getApiAsync("design-list").then((api) => api.onFilterChanged(), () => {});
+      return kept
+        ? `${kept.length} of ${axes[0].values.length} designs are in your ranges. The front and the list show them.`
+        : "Drag along an axis to keep a range of it. Click beside the range to clear it.";
+    },
   },
+};
+window.dashAgGridFunctions = {
+  ...window.dashAgGridFunctions,
+  reefgridIsBrushed: ({ data }) => !window.reefgridBrushed || window.reefgridBrushed.has(Number(data.id)),
 };

@@ -1,11 +1,14 @@
 """What a project still lacks, with the way to where each thing is set."""
 
-from collections.abc import Callable, Sequence
+import secrets
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 
-from components import ui
+from components import editing, ui, workspace
+from engine.model.project import Project
+from engine.studies.registry import STUDIES
 
 TABS = {
     "nodes": "Nodes",
@@ -14,18 +17,24 @@ TABS = {
     "generators": "Generators",
     "cables": "Cables and limits",
     "routes": "Routes",
+    "equipment": "Equipment",
+    "goals": "Goals and limits",
+    "checklist": "Checklist",
 }
+STUDY_TABS = {
+    "network": ("nodes", "loads", "weather", "generators", "cables", "routes"),
+    "island": ("loads", "weather", "equipment", "goals", "nodes"),
+}
+# The tab of a fault, by the start of its place. The longest match wins.
 _TAB_OF = {
+    "site": "nodes",
     "profiles": "loads",
-    "weather": "weather",
-    "pv": "weather",
-    "wind": "weather",
+    **dict.fromkeys(("weather", "pv", "wind"), "weather"),
     "generators": "generators",
-    "cables": "cables",
-    "limits": "cables",
-    "distances": "routes",
-    "existing": "routes",
-    "forbidden": "routes",
+    **dict.fromkeys(("cables", "limits"), "cables"),
+    **dict.fromkeys(("site.distances", "site.existing", "site.forbidden"), "routes"),
+    "island": "equipment",
+    **dict.fromkeys(("island.relations", "island.cycle_rules"), "goals"),
 }
 _MOST_SHOWN = 3
 
@@ -34,15 +43,55 @@ def site_faults(faults: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     return [fault for fault in faults if fault["place"][0] != "search"]
 
 
-def checklist(
-    faults: Sequence[dict[str, Any]], link: Callable[[str, int], ui.Element]
-) -> ui.Element:
-    """`link` makes the link to a tab of the Site page, for the fault of that number."""
+def lacking(project: Project, study: str) -> list[dict[str, Any]]:
+    return site_faults(editing.wire_faults(STUDIES[study].check(project.for_study(study))))
+
+
+def _items(faults: Sequence[dict[str, Any]], project_id: str) -> ui.Element:
     items = []
-    for at, fault in enumerate(faults[:_MOST_SHOWN]):
-        tab = next((_TAB_OF[part] for part in fault["place"][:2] if part in _TAB_OF), "nodes")
-        items.append(dmc.Text([link(tab, at), ": ", fault["message"]], size="sm"))
+    for fault in faults[:_MOST_SHOWN]:
+        place = [str(part) for part in fault["place"]]
+        tab = _TAB_OF.get(".".join(place[:2])) or _TAB_OF[place[0]]
+        # A new address each time, so that the link also works on the page that it leads to.
+        href = workspace.project_url(project_id, f"site?tab={tab}&visit={secrets.token_hex(2)}")
+        items.append(
+            dmc.Text(
+                [
+                    dmc.Anchor(TABS[tab], href=href, size="sm", underline="always"),
+                    ": ",
+                    fault["message"],
+                ],
+                size="sm",
+            )
+        )
     if len(faults) > _MOST_SHOWN:
         items.append(ui.hint(f"And {len(faults) - _MOST_SHOWN} more, marked at their fields."))
-    title = "Before the cable network can be optimized"
-    return dmc.Alert(dmc.Stack(items, gap=2), title=title, color="orange", py="xs")
+    return dmc.Stack(items, gap=2)
+
+
+def checklist(faults: Sequence[dict[str, Any]], project_id: str) -> ui.Element:
+    alert = dmc.Alert(
+        _items(faults, project_id), title="Before this study can run", color="orange", py="xs"
+    )
+    return alert if faults else None
+
+
+def every_study(project: Project, project_id: str) -> ui.Element:
+    cards = []
+    for key, study in STUDIES.items():
+        faults = lacking(project, key)
+        badge = dmc.Badge(
+            "Not ready" if faults else "Ready",
+            color="orange" if faults else "green",
+            variant="light",
+            tt="none",
+        )
+        cards.append(
+            ui.card(
+                study.title,
+                ui.hint(study.question, size="sm"),
+                _items(faults, project_id),
+                action=badge,
+            )
+        )
+    return dmc.SimpleGrid(cards, cols={"base": 1, "md": 2})

@@ -1,42 +1,29 @@
 """Runs side by side: their fronts, convergence, measures, and what they differ in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import moocore
 import numpy as np
-from pydantic import BaseModel
 
 from components import charts, explorer, run_status, ui, words
-from components.fields import titled, to_form
+from components.assumptions import settings_of
 from components.search_charts import EXCESS, METRICS, metric_text
 from components.workspace import Outcome
 from engine.arrays import Floats
 from engine.model.project import Project
 from engine.search.metrics import excess, normalised_hypervolume
 
-_TABLE_TITLES = {
-    "nodes": "Nodes",
-    "distances": "Distances",
-    "existing": "Existing cables",
-    "forbidden": "Forbidden routes",
-    "profiles": "Profiles",
-    "weather": "Weather",
-    "generators": "Generators",
-    "catalogue": "Cable catalogue",
-}
-
 
 def overlay(fronts: dict[str, Floats], project: Project, log: bool) -> charts.Figure:
-    traces = []
+    plane, traces = explorer.Plane.of(project), []
     for at, (name, front) in enumerate(fronts.items()):
         if len(front):
             marker = {"size": 5, "color": charts.colour(at)}
-            trace = explorer.front_trace(
-                front, project, name=charts.text(name), marker=marker, showlegend=True
-            )
+            trace = plane.trace(front, name=charts.text(name), marker=marker, showlegend=True)
             trace["hovertemplate"] = trace["hovertemplate"].replace("<extra></extra>", "")
             traces.append(trace)
-    return explorer.front_figure(traces, project, log, legend={"itemsizing": "constant"})
+            log = log and plane.allows_log(front)
+    return plane.figure(traces, log, legend={"itemsizing": "constant"})
 
 
 def convergence(outcomes: Sequence[Outcome], against: str) -> charts.Figure:
@@ -95,20 +82,17 @@ def measures(outcomes: Sequence[Outcome]) -> ui.Element:
 
 
 def differences(outcomes: Sequence[Outcome]) -> ui.Element:
-    settings = [
-        dict(_settings(o.inputs.model_copy(update={"search": o.result.settings}))) for o in outcomes
-    ]
+    settings = [dict(settings_of(o.inputs, o.result.settings)) for o in outcomes]
     rows = []
-    for title in settings[0]:
-        values = [own[title] for own in settings]
+    for title in dict.fromkeys(title for own in settings for title in own):
+        values = [own.get(title, "–") for own in settings]
         distinct = [value for at, value in enumerate(values) if value not in values[:at]]
         if len(distinct) > 1:
-            is_table = title in _TABLE_TITLES.values()
             rows.append(
                 [
                     title,
                     *(
-                        f"Version {distinct.index(v) + 1}" if is_table else _shown(v)
+                        v if isinstance(v, str) else f"Version {distinct.index(v) + 1}"
                         for v in values
                     ),
                 ]
@@ -116,22 +100,3 @@ def differences(outcomes: Sequence[Outcome]) -> ui.Element:
     if not rows:
         return ui.hint("These runs had the same inputs and settings.", size="sm")
     return ui.table(["Setting", *(f"Run {outcome.run.number}" for outcome in outcomes)], rows)
-
-
-def _settings(model: BaseModel) -> Iterator[tuple[str, object]]:
-    for name, value in model:
-        info = type(model).model_fields[name]
-        if name in _TABLE_TITLES:
-            yield _TABLE_TITLES[name], value
-        elif isinstance(value, BaseModel):
-            yield from _settings(value)
-        elif info.title and name not in ("name", "credit"):
-            yield titled(info), to_form(info, value)
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, bool):
-        return "On" if value else "Off"
-    if isinstance(value, tuple):
-        return ", ".join(map(str, value)) or "–"
-    return f"{value:g}" if isinstance(value, float) else str(value) or "–"

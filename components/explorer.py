@@ -1,78 +1,141 @@
-"""The front of any study: its chart, its marked designs, and the weights that move TOPSIS."""
+"""The front of any study: its charts, its marked designs, and the weights that move TOPSIS."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import dash_mantine_components as dmc
 import numpy as np
 
 from components import charts, ui, words
+from components.blocks import ROUNDED, Table
+from components.workspace import Outcome
 from engine.arrays import Floats
 from engine.decision.compromise import max_min, topsis
 from engine.model.project import Project
 from engine.studies.registry import STUDIES
-from engine.studies.study import Objective
+from engine.studies.study import Measure
 
 MAX_MIN, TOPSIS = "Max-min", "TOPSIS"
 EQUAL_WEIGHT = 50
+MOST_PARALLEL_AXES = 8
 _MARK_SYMBOLS = ("diamond", "star", "square", "triangle-up", "hexagon", "cross")
 _MARK_HELP = {
-    MAX_MIN: "The design whose worse objective is as good as can be",
+    MAX_MIN: "The design whose worst objective is as good as can be",
     TOPSIS: "The design nearest the ideal, by the weights below",
 }
+_SHADES = [[0, "#a0d5dc"], [0.5, charts.ACCENT], [1, "#5b4b9a"]]
 
 
-def unit_of(objective: Objective, project: Project) -> str:
-    return project.economics.currency if objective.unit is None else objective.unit
+@dataclass(frozen=True)
+class Plane:
+    """Two measures as the axes of a chart."""
+
+    x: Measure
+    y: Measure
+    project: Project
+
+    @classmethod
+    def of(cls, project: Project) -> "Plane":
+        """The first two objectives of the project's study."""
+        first, second = STUDIES[project.study].fronts[0].objectives[:2]
+        return cls(first, second, project)
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        return self.x.heading(self.project), self.y.heading(self.project)
+
+    def trace(self, points: Floats, **props: Any) -> dict[str, Any]:
+        x_title, y_title = map(charts.text, self.titles)
+        return {
+            "x": self.x.shown(points[:, 0]).tolist(),
+            "y": self.y.shown(points[:, 1]).tolist(),
+            "mode": "markers",
+            "marker": {"size": 6, "color": charts.ACCENT, "opacity": 0.75},
+            "hovertemplate": f"{x_title}: %{{x:,.5~r}}<br>{y_title}: %{{y:,.5~r}}<extra></extra>",
+            "showlegend": False,
+            **props,
+        }
+
+    def allows_log(self, points: Floats) -> bool:
+        return bool(
+            (self.x.shown(points[:, 0]) > 0).all() and (self.y.shown(points[:, 1]) > 0).all()
+        )
+
+    def figure(
+        self, traces: list[dict[str, Any]], log: bool = False, **layout: Any
+    ) -> charts.Figure:
+        scale = (
+            {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+            if log
+            else {"type": "linear"}
+        )
+        x_title, y_title = self.titles
+        return charts.figure(
+            traces,
+            xaxis=charts.axis(x_title, **scale),
+            yaxis=charts.axis(y_title, **scale),
+            **layout,
+        )
 
 
-def axis_titles(project: Project) -> list[str]:
-    objectives = STUDIES[project.study].objectives
-    return [f"{o.title}, {unit_of(o, project)}".rstrip(", ") for o in objectives]
-
-
-def marks_of(
-    project: Project, front: Floats, weights: Sequence[float] | None = None
-) -> dict[str, int]:
+def marks_of(outcome: Outcome, weights: Sequence[float] | None = None) -> dict[str, int]:
     """The designs that have a name, by their index."""
-    study = STUDIES[project.study]
-    marks = {MAX_MIN: max_min(front), TOPSIS: topsis(front, weights)}
-    marks |= {o.best: int(front[:, at].argmin()) for at, o in enumerate(study.objectives)}
-    return marks | study.marks(project, front)
-
-
-def front_trace(front: Floats, project: Project, **props: Any) -> dict[str, Any]:
-    x_title, y_title = map(charts.text, axis_titles(project)[:2])
-    return {
-        "x": front[:, 0].tolist(),
-        "y": front[:, 1].tolist(),
-        "mode": "markers",
-        "marker": {"size": 6, "color": charts.ACCENT, "opacity": 0.75},
-        "hovertemplate": f"{x_title}: %{{x:,.0f}}<br>{y_title}: %{{y:,.0f}}<extra></extra>",
-        "showlegend": False,
-        **props,
+    info, front = outcome.info, outcome.front
+    marks = {
+        MAX_MIN: max_min(front),
+        TOPSIS: topsis(front, weights or info.weights(outcome.inputs)),
     }
+    marks |= {
+        m.best: int(outcome.values(key).argmin()) for key, m in info.measures.items() if m.best
+    }
+    return marks | info.marks(outcome.inputs, front)
 
 
-def front_figure(
-    traces: list[dict[str, Any]], project: Project, log: bool = False, **layout: Any
-) -> charts.Figure:
-    x_title, y_title = axis_titles(project)[:2]
-    scale = (
-        {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
-        if log
-        else {"type": "linear", "rangemode": "tozero"}
-    )
-    return charts.figure(
-        traces, xaxis=charts.axis(x_title, **scale), yaxis=charts.axis(y_title, **scale), **layout
-    )
+def recommended(outcome: Outcome) -> tuple[str, int]:
+    """The compromise that the study's paper takes."""
+    name = TOPSIS if outcome.info.takes_topsis else MAX_MIN
+    return name, marks_of(outcome)[name]
+
+
+def first_axes(outcome: Outcome) -> list[str | None]:
+    """The keys of the measures across, up and in colour."""
+    return [*(measure.key for measure in outcome.info.objectives), None][:3]
 
 
 def marked_front(
-    front: Floats, project: Project, marks: Mapping[str, int], log: bool
+    outcome: Outcome, marks: Mapping[str, int], log: bool = False, axes: Sequence[str | None] = ()
 ) -> charts.Figure:
     """The last two traces are empty: the ring around the chosen design, and a changed design."""
-    traces = [front_trace(front, project, customdata=list(range(len(front))))]
+    x_key, y_key, shade_key = axes or first_axes(outcome)
+    measures = outcome.info.measures
+    plane = Plane(measures[str(x_key)], measures[str(y_key)], outcome.inputs)
+    points = np.column_stack([outcome.values(plane.x.key), outcome.values(plane.y.key)])
+    traces = [
+        plane.trace(
+            points, customdata=list(range(len(points))), unselected={"marker": {"opacity": 0.08}}
+        )
+    ]
+    legend: dict[str, Any] = {
+        "orientation": "v",
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yanchor": "top",
+    }
+    if shade_key:
+        shade, legend = measures[shade_key], {}
+        title = {
+            "text": charts.text(shade.heading(outcome.inputs)),
+            "side": "right",
+            "font": {"size": 12},
+        }
+        traces[0]["marker"] |= {
+            "color": shade.shown(outcome.values(shade_key)).tolist(),
+            "colorscale": _SHADES,
+            "colorbar": {"title": title, "thickness": 8, "outlinewidth": 0, "xpad": 4},
+        }
     for at, (name, index) in enumerate(marks.items()):
         marker = {
             "symbol": _MARK_SYMBOLS[at % len(_MARK_SYMBOLS)],
@@ -81,9 +144,8 @@ def marked_front(
             "line": {"color": "white", "width": 1},
         }
         traces.append(
-            front_trace(
-                front[[index]],
-                project,
+            plane.trace(
+                points[[index]],
                 name=name,
                 marker=marker,
                 customdata=[index],
@@ -95,21 +157,55 @@ def marked_front(
     ring = {"symbol": "circle-open", "size": 24, "color": charts.MUTED, "line": {"width": 3}}
     cross = {"symbol": "x", "size": 14, "color": "#c1121f"}
     traces += [
-        front_trace(
-            nothing, project, marker=ring, hoverinfo="skip", hovertemplate=None, cliponaxis=False
-        ),
-        front_trace(nothing, project, marker=cross, name="Your change", showlegend=True),
+        plane.trace(nothing, marker=ring, hoverinfo="skip", hovertemplate=None, cliponaxis=False),
+        plane.trace(nothing, marker=cross, name="Your change", showlegend=True),
     ]
-    legend = {
-        "orientation": "v",
-        "x": 1,
-        "xanchor": "right",
-        "y": 1,
-        "yanchor": "top",
-        "itemclick": False,
-        "itemdoubleclick": False,
+    legend |= {"itemclick": False, "itemdoubleclick": False}
+    return plane.figure(
+        traces, log and plane.allows_log(points), legend=legend, uirevision=f"{log}{x_key}{y_key}"
+    )
+
+
+def parallel_coordinates(outcome: Outcome, keys: Sequence[str]) -> charts.Figure:
+    dimensions = []
+    for key in keys:
+        measure = outcome.info.measures[key]
+        lines = [*textwrap.wrap(measure.title, 18), measure.unit_in(outcome.inputs)]
+        label = "<br>".join(map(charts.text, lines))
+        dimensions.append(
+            {
+                "label": label,
+                "values": measure.shown(outcome.values(key)).tolist(),
+                "tickformat": ",.4~r",
+            }
+        )
+    line = {"color": dimensions[0]["values"] if keys else [], "colorscale": _SHADES}
+    trace = {
+        "type": "parcoords",
+        "dimensions": dimensions,
+        "line": line,
+        "labelside": "bottom",
+        "unselected": {"line": {"opacity": 0.04}},
+        "rangefont": {"color": charts.CLEAR},
     }
-    return front_figure(traces, project, log, legend=legend, uirevision=str(log))
+    return charts.figure([trace], margin={"l": 64, "r": 64, "t": 16, "b": 76})
+
+
+def designs_table(outcome: Outcome) -> Table:
+    designs, measures = outcome.result.designs, outcome.info.measures
+    counts = {
+        kind: [sum(d.units.get(kind, {}).values()) for d in designs] for kind in designs[0].units
+    }
+    counts = {f"{kind} units": values for kind, values in counts.items() if len(set(values)) > 1}
+    figures = {
+        m.heading(outcome.inputs): m.shown(outcome.values(key)).tolist()
+        for key, m in measures.items()
+    }
+    columns = {"Design": "d", **dict.fromkeys(counts, ",d"), **dict.fromkeys(figures, ROUNDED)}
+    return Table(
+        columns,
+        list(zip(range(1, len(designs) + 1), *counts.values(), *figures.values(), strict=True)),
+    )
 
 
 def mark_buttons(marks: Mapping[str, int]) -> dmc.Group:
@@ -127,14 +223,37 @@ def mark_buttons(marks: Mapping[str, int]) -> dmc.Group:
     return dmc.Group(buttons, gap=6)
 
 
-def weight_sliders(project: Project) -> ui.Element:
+def axis_choosers(outcome: Outcome) -> ui.Element:
+    """Only where there is more to see than two objectives."""
+    data = [{"value": key, "label": m.title} for key, m in outcome.info.measures.items()]
+    choosers = [
+        dmc.Select(
+            id={"type": "axis", "at": at},
+            label=label,
+            data=data,
+            value=key,
+            size="xs",
+            allowDeselect=at == 2,
+            clearable=at == 2,
+            comboboxProps={"width": 260},
+        )
+        for at, (label, key) in enumerate(
+            zip(("Across", "Up", "Colour"), first_axes(outcome), strict=True)
+        )
+    ]
+    return dmc.SimpleGrid(choosers, cols=3, spacing="xs") if len(data) > 2 else None
+
+
+def weight_sliders(outcome: Outcome) -> ui.Element:
+    objectives = outcome.info.objectives
+    weights = outcome.info.weights(outcome.inputs) or [EQUAL_WEIGHT] * len(objectives)
     sliders = [
         dmc.Stack(
             [
                 dmc.Text(objective.title, size="sm"),
                 dmc.Slider(
                     id={"type": "weight", "objective": at},
-                    value=EQUAL_WEIGHT,
+                    value=weights[at],
                     min=0,
                     max=100,
                     thumbLabel=f"Weight of {objective.title}",
@@ -142,35 +261,36 @@ def weight_sliders(project: Project) -> ui.Element:
             ],
             gap=4,
         )
-        for at, objective in enumerate(STUDIES[project.study].objectives)
+        for at, objective in enumerate(objectives)
     ]
     return dmc.Stack(
         [
             ui.hint("How much does each matter? The weights move the TOPSIS choice."),
-            dmc.SimpleGrid(sliders, cols=2),
+            dmc.SimpleGrid(sliders, cols=3 if len(sliders) == 3 else 2, verticalSpacing=6),
         ],
         gap=4,
     )
 
 
-def against_first_best(front: Floats, index: int, project: Project) -> str:
+def against_first_best(outcome: Outcome, index: int) -> str:
     """One sentence on what a design means, beside the best one by the first objective."""
-    first, second = STUDIES[project.study].objectives[:2]
+    (first, second, *_), front, project = outcome.info.objectives, outcome.front, outcome.inputs
     base = front[front[:, 0].argmin()]
     more, less = front[index, 0] - base[0], base[1] - front[index, 1]
     if more <= 0:
         return f"This is the {first.best.lower()} design that the search found."
-    share = f" ({less / base[1]:.0%})" if base[1] else ""
+    share = f" ({abs(less / base[1]):.0%})" if base[1] else ""
     return (
-        f"For {words.amount(more, unit_of(first, project))} more than the {first.best.lower()} "
-        "design, it cuts "
-        f"{second.title.lower()} by {words.amount(less, unit_of(second, project))}{share}."
+        f"For {words.amount(more * first.scale, first.unit_in(project))} more than the "
+        f"{first.best.lower()} design, it "
+        f"{'cuts' if less >= 0 else 'raises'} {words.in_sentence(second.title)} by "
+        f"{words.amount(abs(less) * second.scale, second.unit_in(project))}{share}."
     )
 
 
-def against_front(front: Floats, point: tuple[float, float], project: Project) -> str:
+def against_front(outcome: Outcome, point: tuple[float, float]) -> str:
     """One sentence on where a design made by hand stands."""
-    first, second = STUDIES[project.study].objectives[:2]
+    (first, second, *_), front = outcome.info.objectives, outcome.front
     rivals = front[front[:, 0] <= point[0] * (1 + 1e-9), 1]
     if not len(rivals):
         return f"Your design has a lower {first.title.lower()} than any on the front."
@@ -180,6 +300,6 @@ def against_front(front: Floats, point: tuple[float, float], project: Project) -
     share = f" ({abs(gap) / rivals.min():.1%})" if rivals.min() else ""
     return (
         f"Your design's {second.title.lower()} are "
-        f"{words.amount(abs(gap), unit_of(second, project))}{share} "
+        f"{words.amount(abs(gap), second.unit_in(outcome.inputs))}{share} "
         f"{'above' if gap > 0 else 'below'} the front's best for the same {first.title.lower()}."
     )

@@ -1,5 +1,6 @@
 """Form fields, made from the settings' declarations. Each saves itself."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
@@ -22,7 +23,7 @@ def field_id(path: Any, kind: str = "field") -> dict[str, Any]:
 def titled(info: FieldInfo, currency: str = "") -> str:
     """The setting's name with its unit."""
     unit = unit_of(info)
-    unit = f"{currency} {unit}".strip() if unit.startswith("per ") else unit
+    unit = f"{currency} {unit}".strip() if unit.startswith(("per ", "each")) else unit
     return f"{info.title}, {unit}" if unit else str(info.title)
 
 
@@ -60,6 +61,10 @@ def field(project: Project, path: str, control: Any = None, **props: Any) -> htm
         props |= {"value": value, "inputWrapperOrder": ["label", "input", "description", "error"]}
         if control:
             widget = control(**props)
+        elif path.endswith("profile"):  # assets/editing.js keeps the list current
+            widget = dmc.Select(
+                data=list(project.profiles), clearable=True, **props | {"value": value or None}
+            )
         elif choices := choices_of(info):
             widget = dmc.Select(data=list(choices), allowDeselect=False, **props)
         elif info.annotation is str:
@@ -80,9 +85,32 @@ def fields(project: Project, *paths: str, cols: int = 2) -> dmc.SimpleGrid:
 
 
 def fields_of(project: Project, path: str, cols: int = 2) -> dmc.SimpleGrid:
-    """Every setting of one model."""
-    names = type(value_at(project, path)).model_fields
+    """Every setting of one model, but for its parts and tables."""
+    names = [
+        name for name, info in type(value_at(project, path)).model_fields.items() if info.title
+    ]
     return fields(project, *(f"{path}.{name}" for name in names), cols=cols)
+
+
+def field_matrix(project: Project, paths: Mapping[str, str]) -> html.Div:
+    """Several models of one kind side by side, each under its title."""
+    rows = []
+    for name, info in type(value_at(project, next(iter(paths.values())))).model_fields.items():
+        label = titled(info, project.economics.currency)
+        cells = [
+            field(
+                project,
+                f"{path}.{name}",
+                label=None,
+                description=None,
+                size="xs",
+                miw=70,
+                **ui.aria(f"{title}: {label}"),
+            )
+            for title, path in paths.items()
+        ]
+        rows.append([ui.explained(label, str(info.description)), *cells])
+    return html.Div(ui.table(["", *paths], rows), className="field-matrix")
 
 
 def with_form_value(project: Project, path: str, value: Any) -> Project:

@@ -1,6 +1,7 @@
 """How a search went."""
 
-from components import charts, ui
+from components import charts
+from components.blocks import ROUNDED, Table
 from engine.model.result import Metrics, Result
 
 METRICS = {
@@ -19,8 +20,9 @@ METRICS = {
 
 
 EXCESS = (
-    "Excess losses",
-    "How much more it loses than the best of all shown, at the same cost; lower is better",
+    "Excess",
+    "How much worse its second objective is than the best shown, at the same first; lower is "
+    "better",
 )
 
 
@@ -28,18 +30,16 @@ def metric_text(value: float) -> str:
     return f"{value:.3f}" if value >= 0.01 or not value else f"{value:.2e}"
 
 
-def metrics_table(metrics: Metrics) -> ui.Element:
+def metrics_table(metrics: Metrics) -> Table:
     rows = [
-        [[title, ui.hint(meaning)], metric_text(getattr(metrics, key))]
+        [f"{title}. {meaning}", metric_text(getattr(metrics, key))]
         for key, (title, meaning) in METRICS.items()
     ]
-    return ui.table(["Measure", "Value"], rows, numeric=[1])
+    return Table({"Measure": None, "Value": ROUNDED}, rows)
 
 
 def settled_larvae(result: Result) -> charts.Figure:
     history = result.history
-    if not history.settled:
-        return charts.blank("This run has no generations of larvae.")
     ends = history.generations
     spans = [end - start for start, end in zip((0, *ends), ends, strict=False)]
     traces = [

@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.model.base import revised
 from engine.model.edits import field_at, value_at
 from engine.model.project import Project
-from engine.model.search import ReefSettings, SearchSettings
+from engine.model.search import SearchSettings
 from engine.studies.registry import STUDIES
 from engine.studies.study import AlgorithmInfo, with_defaults
 
@@ -23,6 +23,15 @@ def _algorithm(project: Project) -> tuple[SearchSettings, AlgorithmInfo]:
     algorithms = STUDIES[project.study].algorithms
     settings = with_defaults(project.search, algorithms)
     return settings, algorithms[str(settings.algorithm)]
+
+
+def _default_generations(info: AlgorithmInfo) -> str:
+    return str(info.generations or "As many as it takes")
+
+
+def _groups(project: Project) -> list[str]:
+    """The groups of settings that the study's algorithms read."""
+    return sorted({info.settings for info in STUDIES[project.study].algorithms.values()} - {""})
 
 
 def _substrate_boxes(project: Project) -> list[ui.Element]:
@@ -53,7 +62,7 @@ def search_form(project: Project) -> ui.Element:
             dmc.Group([dmc.Text("Presets", size="sm", fw=500), *presets], gap=6),
             dmc.SimpleGrid(
                 [
-                    field(project, "search.generations", placeholder=str(info.generations)),
+                    field(project, "search.generations", placeholder=_default_generations(info)),
                     field(project, "search.seconds"),
                 ],
                 cols=2,
@@ -69,7 +78,14 @@ def search_form(project: Project) -> ui.Element:
                 id="substrate-choice",
                 hidden=not info.offered,
             ),
-            fields_of(project, "search.reef"),
+            *(
+                html.Div(
+                    fields_of(project, f"search.{group}"),
+                    id=f"settings-{group}",
+                    hidden=group != info.settings,
+                )
+                for group in _groups(project)
+            ),
             fields(project, "search.seed"),
         ]
     )
@@ -120,9 +136,12 @@ def _show(project: Project) -> None:
         field_id("search.substrates"),
         {"children": _substrate_boxes(project), "value": list(settings.substrates or ())},
     )
-    set_props(field_id("search.generations"), {"placeholder": str(info.generations)})
-    reef = (f"reef.{name}" for name in ReefSettings.model_fields)
-    for path in (f"search.{name}" for name in ("generations", "seconds", "seed", *reef)):
+    set_props(field_id("search.generations"), {"placeholder": _default_generations(info)})
+    names = ["generations", "seconds", "seed"]
+    for group in _groups(project):
+        set_props(f"settings-{group}", {"hidden": group != info.settings})
+        names += (f"{group}.{name}" for name, _ in getattr(settings, group))
+    for path in (f"search.{name}" for name in names):
         set_props(
             field_id(path), {"value": to_form(field_at(project, path), value_at(project, path))}
         )
@@ -143,7 +162,8 @@ def apply_preset(algorithm: str, _clicks: list[int | None], project_id: str) -> 
         elif pressed["name"] == _RESET:
             search = SearchSettings(algorithm=project.search.algorithm)
         else:
-            generations = round(_algorithm(project)[1].generations * _EFFORTS[pressed["name"]])
+            usual = _algorithm(project)[1].generations
+            generations = usual and round(usual * _EFFORTS[pressed["name"]])
             search = revised(project.search, generations=generations, seconds=None)
         return revised(project, search=search)
 

@@ -87,6 +87,8 @@ def _prey_map(ranked: list[Standing], measure: str) -> charts.Figure:
 
 
 def _table(ranked: list[Standing], project: Project) -> ui.Element:
+    plane = explorer.Plane.of(project)
+
     def cell(standing: Standing, measure: str) -> ui.Element:
         values = standing.values[measure]
         spread = (
@@ -108,15 +110,13 @@ def _table(ranked: list[Standing], project: Project) -> ui.Element:
             ],
             *(cell(s, measure) for measure in MEASURES),
             *(
-                "–" if np.isnan(s.median(key)) else words.number(s.median(key))
-                for key in ("max_min0", "max_min1")
+                "–" if np.isnan(s.median(key)) else words.number(axis.shown(s.median(key)))
+                for key, axis in (("max_min0", plane.x), ("max_min1", plane.y))
             ),
         ]
         for s in ranked
     ]
-    compromise = [
-        f"Max-min: {title[0].lower()}{title[1:]}" for title in explorer.axis_titles(project)[:2]
-    ]
+    compromise = [f"Max-min: {title[0].lower()}{title[1:]}" for title in plane.titles]
     head = ["Variant", *(ui.explained(*entry) for entry in MEASURES.values()), *compromise]
     return ui.table(head, rows, numeric=range(1, len(head)))
 

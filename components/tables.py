@@ -34,9 +34,11 @@ from engine.errors import Fault, InputError, quoted
 from engine.model.base import Model, is_numeric, validated
 from engine.model.edits import value_at, with_nodes_renamed, with_value, without_routes_to
 from engine.model.equipment import CableType, CurvePoint, Generator
+from engine.model.island import CycleRule, Relation
 from engine.model.project import Project
 from engine.model.site import Distance, ExistingCable, Node, Route
 from engine.readers.numbers import typed_numbers
+from engine.studies.island.kpis import KPIS
 
 Row = dict[str, Any]
 NODES = "site.nodes"
@@ -48,8 +50,13 @@ ROW_MODELS: dict[str, type[Model]] = {
     "generators": Generator,
     "wind.table": CurvePoint,
     "cables.catalogue": CableType,
+    "island.relations": Relation,
+    "island.cycle_rules": CycleRule,
 }
-_LABELS = {"source": {"profile": "A profile", "pv": "Weather: PV", "wind": "Weather: wind"}}
+_LABELS = {
+    "source": {"profile": "A profile", "pv": "Weather: PV", "wind": "Weather: wind"},
+    "kpi": {measure.key: measure.title for measure in KPIS},
+}
 _ROW_HEIGHT = 34
 
 
@@ -128,7 +135,8 @@ def _receipt(rows: list[Row]) -> Row:
     return {"ids": [row["id"] for row in rows], "refused": []}
 
 
-def table(project: Project, path: str, noun: str, most_rows_shown: int = 13) -> ui.Element:
+def table(project: Project, path: str, noun: str | None, most_rows_shown: int = 13) -> ui.Element:
+    """With no noun for a new row, the rows are fixed, and the first column names them."""
     model, rows = ROW_MODELS[path], _rows(project, path)
     columns = [column_of(model, name, project.economics.currency) for name in model.model_fields]
     defaults = {
@@ -141,6 +149,9 @@ def table(project: Project, path: str, noun: str, most_rows_shown: int = 13) -> 
         "selectionColumnDef": {"width": 44, "maxWidth": 44},
         "context": {"path": path, "defaults": defaults},
     }
+    if noun is None:
+        columns[0] |= {"editable": False, "flex": 2.4}
+        del options["rowSelection"]
     buttons = [
         dmc.Button(f"Add {noun}", id=field_id(path, "table-add"), variant="light", size="xs"),
         dmc.Button(
@@ -160,7 +171,7 @@ def table(project: Project, path: str, noun: str, most_rows_shown: int = 13) -> 
                 **{"data-table": path},  # type: ignore[arg-type]
             ),
             html.Div(id=field_id(path, "table-faults"), className="table-faults", role="alert"),
-            dmc.Group(buttons, gap="xs"),
+            dmc.Group(buttons if noun else buttons[-1:], gap="xs"),
             dcc.Store(id=field_id(path, "table-rows")),
             dcc.Store(id=field_id(path, "table-receipt"), data=_receipt(rows)),
         ],

@@ -73,7 +73,10 @@ def tabs(
 ) -> dmc.Tabs:
     return dmc.Tabs(
         [
-            dmc.TabsList([dmc.TabsTab(label, value=key) for key, label in labels.items()], mb="md"),
+            dmc.TabsList(
+                [dmc.TabsTab(label, value=key) for key, label in labels.items()],
+                mb="md" if panels else 0,
+            ),
             *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
         ],
         value=first,
@@ -133,7 +136,9 @@ def table(
     parts = [html.Thead(line(head, html.Th)), html.Tbody([line(row, html.Td) for row in rows])]
     if total:
         parts.append(html.Tfoot(line(total, html.Td)))
-    return html.Div(html.Table(parts), className="plain-table")
+    return html.Div(
+        html.Table(parts), className="plain-table", tabIndex=0 if len(rows) > 14 else None
+    )
 
 
 def page(layout: Callable[..., Element]) -> Callable[..., Element]:

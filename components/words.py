@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 
 
 def number(value: float) -> str:
@@ -12,7 +13,7 @@ def number(value: float) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    return f"{number(value)}\u00a0{unit}".strip()
+    return f"{number(value)}{'' if unit.startswith('%') else chr(160)}{unit}".strip()
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,3 +34,11 @@ def moment(seconds_since_1970: float) -> str:
 
 def signed_share(share: float, digits: int = 1) -> str:
     return f"{share:+.{digits}%}".replace("-", "−")
+
+
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def in_sentence(title: str) -> str:
+    return title if title[1:2].isupper() else title[:1].lower() + title[1:]

@@ -4,14 +4,19 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
+import numpy as np
+
 from engine.arrays import Floats
-from engine.errors import InputError
 from engine.model.project import Project
 from engine.model.result import Result
+from engine.storage.database import NotFoundError
 from engine.storage.home import Home, default_folder
 from engine.storage.runs import Run
+from engine.studies.registry import FRONTS
+from engine.studies.study import FrontInfo
 
 PROJECT_ID = "project-id"  # the Store that each page of a project holds
+SECOND_FRONT = "-second"
 
 
 def home() -> Home:
@@ -44,9 +49,21 @@ class Outcome:
     inputs: Project
     result: Result
 
+    @property
+    def id(self) -> str:
+        return self.run.id + ("" if self.result.study == self.inputs.study else SECOND_FRONT)
+
+    @property
+    def info(self) -> FrontInfo:
+        return FRONTS[self.result.study]
+
     @cached_property
     def front(self) -> Floats:
         return self.result.front()
+
+    def values(self, key: str) -> Floats:
+        """One objective or KPI of every design."""
+        return np.array([design.value(key) for design in self.result.designs])
 
 
 @lru_cache(maxsize=6)
@@ -55,15 +72,20 @@ def inputs_of(run_id: str) -> Project:
     return home().runs.inputs(home().runs.get(run_id))
 
 
-def outcome(run_id: str) -> Outcome:
+def outcome(outcome_id: str) -> Outcome:
+    """Of a run's id; with SECOND_FRONT after it, of that run's second front."""
+    run_id = outcome_id.removesuffix(SECOND_FRONT)
     run, revision = home().runs.get(run_id), home().runs.revision(run_id, "result")
-    if revision is None or run.plan:
-        raise InputError("This run has no designs. Choose another, or start one under Optimize.")
-    return _outcome(run, revision)
+    found = () if revision is None or run.plan else _outcomes(run, revision)
+    for candidate in found:
+        if candidate.id == outcome_id:
+            return candidate
+    raise NotFoundError(
+        "This run has no such designs. Choose another, or start one under Optimize."
+    )
 
 
 @lru_cache(maxsize=10)
-def _outcome(run: Run, revision: int) -> Outcome:
-    runs = home().runs
-    result = Result.model_validate_json(runs.document(run.id, "result") or "")
-    return Outcome(run, inputs_of(run.id), result)
+def _outcomes(run: Run, revision: int) -> tuple[Outcome, ...]:
+    result = Result.model_validate_json(home().runs.document(run.id, "result") or "")
+    return tuple(Outcome(run, inputs_of(run.id), r) for r in (result, result.second_front) if r)

@@ -6,6 +6,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+from pydantic_core import PydanticUndefined
 
 from components.fields import choices_of
 from engine.model.base import PERCENT, symbol_of, unit_of
@@ -21,7 +22,7 @@ _FROM_FILES = ("profiles", "weather", "origin")
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
-def _row(name: str, info: FieldInfo) -> str:
+def _row(name: str, info: FieldInfo, default: object) -> str:
     bounds = [
         f"{sign} {getattr(rule, key):,.12g}"
         for rule in info.metadata
@@ -29,9 +30,9 @@ def _row(name: str, info: FieldInfo) -> str:
         if hasattr(rule, key)
     ]
     allowed = ", ".join(bounds or [f"`{choice}`" for choice in choices_of(info)])
-    default = f"{info.default:g}" if isinstance(info.default, float) else info.default
+    default = f"{default:.7g}" if isinstance(default, float) else default
     default = str(default).lower() if isinstance(default, bool) else default
-    shown = "required" if info.is_required() else "" if default is None else default
+    shown = "required" if default is PydanticUndefined else "" if default is None else default
     unit = "" if unit_of(info) == PERCENT else unit_of(info)
     symbol = f" ({symbol_of(info)})" if symbol_of(info) else ""
     return (
@@ -40,8 +41,14 @@ def _row(name: str, info: FieldInfo) -> str:
     )
 
 
-def _sections(model: type[BaseModel], path: str, heading: str) -> Iterator[str]:
-    rows = [_row(name, info) for name, info in model.model_fields.items() if info.title]
+def _sections(
+    model: type[BaseModel], path: str, heading: str, preset: object = None
+) -> Iterator[str]:
+    rows = [
+        _row(name, info, getattr(preset, name, info.default))
+        for name, info in model.model_fields.items()
+        if info.title
+    ]
     yield "\n".join(
         [
             f"## {heading}\n",
@@ -64,7 +71,12 @@ def _sections(model: type[BaseModel], path: str, heading: str) -> Iterator[str]:
             key = f"{path}.{name}".lstrip(".")
             heading = f"`[{key}]`" if inner is info.annotation else f"`[[{key}]]`"
             is_file = name in ("nodes", "distances")
-            yield from _sections(inner, key, f"Columns of the {name} file" if is_file else heading)
+            yield from _sections(
+                inner,
+                key,
+                f"Columns of the {name} file" if is_file else heading,
+                info.default if isinstance(info.default, inner) else None,
+            )
 
 
 def settings_page() -> str:

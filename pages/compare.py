@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components import charts, comparison, launcher, run_status, ui, words, workspace
+from components.study_picker import study_picker
 from components.sweep_view import MEASURES, sweep_view
 from engine.errors import InputError
 from engine.model.base import validated
@@ -23,8 +24,8 @@ def _options(runs: list[Run]) -> list[dict[str, str]]:
     return [{"value": run.id, "label": run_status.name(run)} for run in runs]
 
 
-def _runs_panel(project_id: str) -> ui.Element:
-    runs = workspace.runs_with_designs(project_id)
+def _runs_panel(project_id: str, study: str) -> ui.Element:
+    runs = [run for run in workspace.runs_with_designs(project_id) if run.study == study]
     if not runs:
         onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
         return ui.empty_state(
@@ -66,7 +67,7 @@ def _runs_panel(project_id: str) -> ui.Element:
     )
 
 
-def _sweeps_panel() -> ui.Element:
+def _sweeps_panel(study: str) -> ui.Element:
     inputs = []
     for name, info in SweepPlan.model_fields.items():
         props = {
@@ -75,7 +76,7 @@ def _sweeps_panel() -> ui.Element:
             "value": info.default or "",
         }
         if name == "kind":
-            data = [{"value": key, "label": title} for key, title in KINDS.items()]
+            data = [{"value": key, "label": KINDS[key]} for key in STUDIES[study].sweeps]
             inputs.append(dmc.Select(data=data, allowDeselect=False, w=250, **props))
         else:
             inputs.append(
@@ -129,11 +130,18 @@ def _sweeps_panel() -> ui.Element:
 
 @ui.page
 def layout(project_id: str = "", **_: str) -> ui.Element:
-    workspace.home().projects.get(project_id)
+    project = workspace.home().projects.get(project_id)
     latest = next(iter(workspace.home().runs.of_project(project_id)), None)
-    panels = {"Runs": _runs_panel(project_id), "Sweeps": _sweeps_panel()}
+    panels = {
+        "Runs": _runs_panel(project_id, project.study),
+        "Sweeps": _sweeps_panel(project.study),
+    }
     return [
-        ui.page_header("Compare", "Which algorithm and which settings do best on this site?"),
+        ui.page_header(
+            "Compare",
+            "Which algorithm and which settings do best on this site?",
+            study_picker(project),
+        ),
         ui.tabs(
             {name: name for name in panels},
             panels,
@@ -196,7 +204,7 @@ def size_up(values: list[Any], project_id: str) -> str:
     count = len(variants_of(plan, project, STUDIES[project.study]))
     return (
         f"{count} variants × {words.counted(plan.seeds, 'seed')} = {count * plan.seeds} searches, "
-        "in one background job. The reef settings under Optimize apply."
+        "in one background job. The settings under Optimize apply."
     )
 
 

@@ -9,36 +9,21 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components import charts, editing, explorer, launcher, run_status, ui, words, workspace
-from components.checklist import TABS, checklist, site_faults
+from components.checklist import checklist, lacking
 from components.fields import field_id
 from components.search_form import search_form, with_form
+from components.study_picker import study_picker
 from engine.errors import InputError
-from engine.model.project import Project
 from engine.storage.runs import Run
 from engine.studies.registry import STUDIES
 from engine.studies.study import run_title
 
 
-def _summary(project: Project) -> str:
-    units = sum(generator.units for generator in project.generators)
-    limits = "Current and voltage limits are kept." if project.limits.enforce else "Limits are off."
-    return (
-        f"{words.counted(len(project.site.nodes), 'node')} and "
-        f"{words.counted(units, 'generator unit')}. {limits}"
-    )
-
-
 @ui.page
 def layout(project_id: str = "", **_: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
-    lacking = site_faults(editing.wire_faults(STUDIES[project.study].check(project)))
-
-    def link(tab: str, _at: int) -> ui.Element:
-        return dmc.Anchor(
-            TABS[tab], href=workspace.project_url(project_id, f"site?tab={tab}"), size="sm"
-        )
-
-    start = dmc.Button("Start the search", id="run-start", size="md", disabled=bool(lacking))
+    faults = lacking(project, project.study)
+    start = dmc.Button("Start the search", id="run-start", size="md", disabled=bool(faults))
     settings = ui.card("Search", start, html.Div(id="run-refusal"), *search_form(project))
     live = ui.card(
         html.Span(id="run-name"),
@@ -55,8 +40,8 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
     )
     return [
         editing.stores(project_id, project),
-        ui.page_header("Optimize", _summary(project)),
-        checklist(lacking, link) if lacking else None,
+        ui.page_header("Optimize", STUDIES[project.study].question, study_picker(project)),
+        checklist(faults, project_id),
         ui.columns((5, settings), (7, dmc.Stack([live, html.Div(id="run-list")]))),
         dcc.Interval(id="run-poll", interval=run_status.POLL_MS, disabled=True),
         dcc.Store(id="run-shown", data={}),
@@ -150,8 +135,8 @@ def _front(run: Run | None) -> charts.Figure:
     front = np.array(json.loads(runs.document(run.id, "front") or "[]"))
     if not len(front):
         return charts.blank("" if run.is_over else "No design yet.")
-    inputs = workspace.inputs_of(run.id)
-    return explorer.front_figure([explorer.front_trace(front, inputs)], inputs)
+    plane = explorer.Plane.of(workspace.inputs_of(run.id))
+    return plane.figure([plane.trace(front)])
 
 
 def _run_list(runs: list[Run]) -> ui.Element:

@@ -14,7 +14,12 @@ from engine.model.project import Project
 from engine.readers.case import example_path, read_case
 from engine.storage.project_file import import_project
 from engine.storage.projects import ProjectSummary
+from engine.studies.registry import STUDIES
 
+_EXAMPLES = {
+    "network": "A campus of 12 nodes with a year of hourly loads, 16 PV units and 4 wind turbines.",
+    "island": "A fishing village of 34 houses, far from any grid, judged on twelve KPIs.",
+}
 _STARTING_GENERATORS = (
     Generator(name="pv", units=0, source="pv", unit_kw=50),
     Generator(name="wind", units=0, source="wind", unit_kw=20),
@@ -68,20 +73,21 @@ def _row_actions(summary: ProjectSummary) -> ui.Element:
 
 @ui.page
 def layout(**_: str) -> ui.Element:
-    example = ui.card(
-        "Try the example",
-        ui.hint(
-            "A campus of 12 nodes with a year of hourly loads, 16 PV units and 4 wind turbines. "
-            "Get its front in seconds.",
-            size="sm",
-        ),
-        dmc.Group(dmc.Button("Open the example", id=_action("Example"))),
-    )
+    examples = [
+        ui.card(
+            study.title,
+            dmc.Text(study.question, size="sm"),
+            ui.hint(_EXAMPLES[key], flex=1),
+            dmc.Group(dmc.Button("Open the example", id=_action("Example", key))),
+            className="stretching",
+        )
+        for key, study in STUDIES.items()
+    ]
     own = ui.card(
         "Design your own site",
         ui.hint(
-            "Bring a list of buildings, their load profiles and a weather file. Reefgrid lays "
-            "the cables and places the generators.",
+            "Bring a list of buildings, their load profiles and a weather file. One site serves "
+            "all four studies.",
             size="sm",
         ),
         dmc.Group(
@@ -106,8 +112,12 @@ def layout(**_: str) -> ui.Element:
         id="project-dialog",
     )
     return [
-        ui.page_header("Projects", "Which cables, how thick, and where do the generators go?"),
-        dmc.SimpleGrid([example, own], cols={"base": 1, "sm": 2}),
+        ui.page_header(
+            "Projects",
+            "Try an example, and see its whole trade-off in seconds. Then bring your own site.",
+        ),
+        dmc.SimpleGrid(examples, cols={"base": 1, "sm": 2, "lg": 4}),
+        own,
         ui.card("Your projects", html.Div(_listing(), id="project-list")),
         dialog,
         dcc.Store(id="project-pending"),
@@ -118,8 +128,8 @@ def layout(**_: str) -> ui.Element:
 def act(_clicks: list[int | None]) -> None:
     pressed, projects = ui.pressed(), workspace.home().projects
     action, project_id = pressed["name"], pressed["project"]
-    if action == "Example":
-        example = read_case(example_path("network")).project
+    if action == "Example":  # in place of a project, it names a study
+        example = read_case(example_path(project_id)).project
         untouched = (
             s.id
             for s in projects.summaries()

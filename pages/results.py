@@ -16,186 +16,115 @@ from dash import (
     html,
 )
 
-from components import charts, explorer, run_status, search_charts, tables, ui, words, workspace
-from components.network import what_if
-from components.network.details import view_of
+from components import blocks, charts, explorer, result_header, search_charts, ui, words, workspace
+from components.network import what_if  # noqa: F401 - its callbacks belong to this page
+from components.view import Choice, option_id
+from components.views import view_of
 from components.workspace import Outcome
-from engine.model.project import Project
-from engine.storage.database import NotFoundError
-from engine.storage.runs import Status
 
 _WEIGHTS = {"type": "weight", "objective": ALL}
 _CHART_HEIGHT = "max(400px, 100vh - 340px)"
-_TABS = {
-    "design": "Cables and generators",
-    "materials": "Bill of materials",
-    "designs": "All designs",
-    "search": "The search",
-}
+_TABS = {"designs": "All designs", "search": "The search"}
+_CHOICE = (
+    Input("result-choice", "data"),
+    Input(option_id(ALL), "value"),
+    State(option_id(ALL), "id"),
+    State("result-id", "data"),
+)
 
 
 @ui.page
-def layout(project_id: str = "", run_id: str = "latest", **_: str) -> ui.Element:
-    project = workspace.home().projects.get(project_id)
-    runs = workspace.runs_with_designs(project_id)
-    if run_id == "latest" and not runs:
-        onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
-        return [
-            ui.page_header("Results", project.name),
-            ui.empty_state(
-                "No results yet",
-                "Start a search. Its front and its designs will show here.",
-                onward,
-            ),
-        ]
-    run = next((run for run in runs if run_id in (run.id, "latest")), None)
-    if run is None:
-        raise NotFoundError("This run was deleted, or has no designs yet.")
-    outcome = workspace.outcome(run.id)
-    chooser = dmc.Select(
-        id="result-run",
-        data=[
-            {"value": workspace.run_url(other), "label": run_status.name(other)} for other in runs
-        ],
-        value=workspace.run_url(run),
-        allowDeselect=False,
-        w=340,
-        **ui.aria("Run"),
-    )
+def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: str) -> ui.Element:
+    outcome = result_header.find(project_id, run_id)
+    if outcome is None:
+        return result_header.nothing_yet("Results", project_id)
+    result, view = outcome.result, view_of(outcome)
     found = (
-        f"{words.counted(run.designs, 'design')} on the front, of {run.evaluations:,} tried in "
-        f"{words.duration(run.seconds)}."
+        f"{words.counted(result.size, 'design')} on the front, of {result.evaluations:,} tried "
+        f"in {words.duration(result.seconds)}."
     )
+    stores = {
+        "result-id": outcome.id,
+        "result-front": _marked(outcome),
+        "result-choice": {"index": result_header.chosen_index(outcome, design), "edits": []},
+        "result-changed-point": None,
+        "result-brushed": None,
+    }
+    labels = {**view.tabs, **_TABS}
     return [
-        ui.page_header("Results", found, chooser),
-        *_notices(outcome, project),
+        ui.page_header("Results", found, result_header.chooser(outcome, "runs")),
+        *result_header.notices(outcome),
         ui.columns((5, _front_card(outcome)), (7, _design_card(outcome))),
-        _tabs(outcome),
-        ui.hint(outcome.inputs.credit),
-        html.Div(
-            [
-                dcc.Store(id="result-id", data=run.id),
-                dcc.Store(id="result-front", data=_marked(outcome)),
-                dcc.Store(
-                    id="result-choice",
-                    data={"index": outcome.result.compromise.max_min, "edits": []},
-                ),
-                dcc.Store(id="result-changed-point"),
-            ],
-            hidden=True,
+        ui.tabs(labels, {}, next(iter(labels)), id="result-tabs"),
+        dcc.Loading(
+            html.Div(id="result-tab"),
+            delay_show=600,
+            color=charts.ACCENT,
+            overlay_style={"visibility": "visible", "opacity": 0.4},
         ),
+        ui.hint(outcome.inputs.credit),
+        html.Div([dcc.Store(id=key, data=data) for key, data in stores.items()], hidden=True),
     ]
 
 
-def _notices(outcome: Outcome, project: Project) -> list[ui.Element]:
-    notices = []
-    if outcome.run.status != Status.FINISHED:
-        notices.append(
-            f"This run was {outcome.run.status} at {outcome.run.fraction_done:.0%}. This is the "
-            "front that it had."
-        )
-    if changed := project.inputs_changed_from(outcome.inputs):
-        notices.append(
-            f"The project has changed since this run ({', '.join(changed)}). The results show the "
-            "inputs that the run had."
-        )
-    return [dmc.Alert(notice, color="orange", py="xs") for notice in notices]
-
-
 def _marked(
-    outcome: Outcome, weights: list[float] | None = None, log: bool = False
+    outcome: Outcome,
+    weights: list[float] | None = None,
+    log: bool = False,
+    axes: list[str | None] | None = None,
 ) -> dict[str, Any]:
-    marks = explorer.marks_of(outcome.inputs, outcome.front, weights)
-    return {
-        "figure": explorer.marked_front(outcome.front, outcome.inputs, marks, log),
-        "marks": marks,
-    }
+    marks = explorer.marks_of(outcome, weights)
+    return {"figure": explorer.marked_front(outcome, marks, log, axes or ()), "marks": marks}
 
 
 def _front_card(outcome: Outcome) -> ui.Element:
+    choosers = explorer.axis_choosers(outcome)
     return ui.card(
         "The trade-off",
-        explorer.mark_buttons(explorer.marks_of(outcome.inputs, outcome.front)),
-        charts.graph(id="front", height=_CHART_HEIGHT),
-        explorer.weight_sliders(outcome.inputs),
-        action=dmc.Switch(
-            id="front-log",
-            label="Log scales",
-            size="xs",
-            checked=False,
-            disabled=not outcome.front.all(),
+        explorer.mark_buttons(explorer.marks_of(outcome)),
+        choosers,
+        charts.graph(
+            id="front",
+            height="max(340px, 100vh - 480px)" if choosers is not None else _CHART_HEIGHT,
         ),
+        explorer.weight_sliders(outcome),
+        action=dmc.Switch(id="front-log", label="Log scales", size="xs", checked=False),
         h="100%",
     )
 
 
 def _design_card(outcome: Outcome) -> ui.Element:
+    view = view_of(outcome)
     return ui.card(
         html.Span(id="design-name"),
         html.Div(id="design-summary"),
-        what_if.controls(outcome.inputs),
+        view.controls(),
         charts.graph(id="design-plan", height=_CHART_HEIGHT),
         html.Div(id="design-limits"),
-        action=dmc.Switch(id="what-if-toggle", label="What if…", size="xs", checked=False),
+        action=view.action(),
         h="100%",
     )
-
-
-def _tabs(outcome: Outcome) -> ui.Element:
-    whole = {"function": "d3.format(',.0f')(params.value)"}
-    columns = [{"field": "number", "headerName": "Design"}] + [
-        {
-            "field": f"objective{at}",
-            "headerName": title,
-            "type": "rightAligned",
-            "valueFormatter": whole,
-            "sortable": True,
-        }
-        for at, title in enumerate(explorer.axis_titles(outcome.inputs))
-    ]
-    rows = [
-        {
-            "id": str(index),
-            "number": index + 1,
-            **{f"objective{at}": v for at, v in enumerate(values)},
-        }
-        for index, values in enumerate(outcome.front.tolist())
-    ]
-    selection = {"mode": "singleRow", "enableClickSelection": True, "checkboxes": False}
-    panels = {
-        "design": ui.columns(
-            (9, ui.card("Cables", html.Div(id="design-cables"))),
-            (3, ui.card("Generators", html.Div(id="design-generators"))),
-        ),
-        "materials": ui.card("Bill of materials", html.Div(id="design-materials"), maw=820),
-        "designs": ui.card(
-            "All designs",
-            ui.hint("Click a row to draw it."),
-            tables.grid(columns, rows, 8, id="design-list", options={"rowSelection": selection}),
-            maw=820,
-        ),
-        "search": html.Div(id="result-search"),
-    }
-    return ui.tabs(_TABS, panels, "design", id="result-tabs")
-
-
-@callback(Input("result-run", "value"), prevent_initial_call=True)
-def open_run(url: str) -> None:
-    ui.go_to(url)
 
 
 @callback(
     Output("result-front", "data"),
     Input(_WEIGHTS, "value"),
     Input("front-log", "checked"),
+    Input({"type": "axis", "at": ALL}, "value"),
     State("result-id", "data"),
     prevent_initial_call=True,
 )
-def mark_front(weights: list[float], log: bool, run_id: str) -> dict[str, Any]:
-    marked = _marked(workspace.outcome(run_id), weights, log)
-    if dash.ctx.triggered_id != "front-log":
-        choice = {"index": marked["marks"][explorer.TOPSIS], "edits": []}
-        dash.set_props("result-choice", {"data": choice})
+def mark_front(
+    weights: list[float], log: bool, axes: list[str | None], outcome_id: str
+) -> dict[str, Any]:
+    marked, source = (
+        _marked(workspace.outcome(outcome_id), weights, log, axes),
+        dash.ctx.triggered_id,
+    )
+    if isinstance(source, dict) and source["type"] == "weight":
+        dash.set_props(
+            "result-choice", {"data": {"index": marked["marks"][explorer.TOPSIS], "edits": []}}
+        )
     return marked
 
 
@@ -204,7 +133,7 @@ clientside_callback(
     Output("result-choice", "data"),
     Input("front", "clickData"),
     Input({"type": "mark", "name": ALL}, "n_clicks"),
-    Input("design-list", "selectedRows"),
+    Input("design-list", "selectedRows", allow_optional=True),
     State("result-front", "data"),
     prevent_initial_call=True,
 )
@@ -215,61 +144,106 @@ clientside_callback(
     Input("result-front", "data"),
     Input("result-choice", "data"),
     Input("result-changed-point", "data"),
+    Input("result-brushed", "data"),
 )
+clientside_callback(
+    ClientsideFunction("explorer", "brush"),
+    Output("brushed-count", "children"),
+    Input("parallel", "restyleData"),
+    Input("parallel", "figure"),
+)
+
+
+def _choice(chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]]) -> Choice:
+    return Choice(
+        chosen["index"],
+        chosen["edits"],
+        {at["name"]: value for at, value in zip(ids, values, strict=True)},
+    )
 
 
 @callback(
     Output("design-summary", "children"),
     Output("design-plan", "figure"),
     Output("design-limits", "children"),
-    Output("design-cables", "children"),
-    Output("design-generators", "children"),
-    Output("design-materials", "children"),
-    Input("result-choice", "data"),
-    State("result-id", "data"),
+    *_CHOICE,
 )
-def show_design(choice: dict[str, Any], run_id: str) -> tuple[Any, ...]:
-    outcome = workspace.outcome(run_id)
-    view = view_of(outcome)
-    design, report = view.analysed(outcome.result.designs[choice["index"]], choice["edits"])
-    if choice["edits"]:
-        point = report.cost, report.losses_kwh
-        sentence = explorer.against_front(outcome.front, point, outcome.inputs)
-        dash.set_props("result-changed-point", {"data": point})
-    else:
-        sentence = explorer.against_first_best(outcome.front, choice["index"], outcome.inputs)
+def show_design(
+    chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]], outcome_id: str
+) -> tuple[Any, ...]:
+    headline = view_of(workspace.outcome(outcome_id)).headline(_choice(chosen, values, ids))
+    if headline.changed_point:
+        dash.set_props("result-changed-point", {"data": headline.changed_point})
+    summary = [blocks.element(headline.tiles), dmc.Text(headline.sentence, size="sm")]
     return (
-        dmc.Stack([view.tiles(report), dmc.Text(sentence, size="sm")], gap="xs"),
-        view.plan(design, report),
-        view.limits_note(report),
-        view.cables(report),
-        view.generators(design),
-        view.materials(report),
+        dmc.Stack(summary, gap="xs"),
+        headline.figure,
+        dmc.Stack([blocks.element(note) for note in headline.notes], gap=4),
     )
 
 
-@callback(
-    Output("result-search", "children"),
-    Input("result-tabs", "value"),
-    State("result-id", "data"),
-    prevent_initial_call=True,
-)
-def show_search(tab: str, run_id: str) -> Any:
-    if tab != "search":
-        return dash.no_update
-    result = workspace.outcome(run_id).result
-    larvae = ui.card(
-        "Larvae settled by each substrate",
-        ui.hint(
-            "A larva is a new design. It settles in a free cell, or by beating the design there. "
-            "The peaks follow culls."
-        ),
-        charts.graph(search_charts.settled_larvae(result), 320, id="settled-larvae"),
+@callback(Output("result-tab", "children"), Input("result-tabs", "value"), *_CHOICE)
+def show_tab(
+    tab: str, chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]], outcome_id: str
+) -> Any:
+    outcome = workspace.outcome(outcome_id)
+    view = view_of(outcome)
+    if tab in view.tabs:
+        dash.set_props("result-brushed", {"data": None})
+        return blocks.cards(view.panels(tab, _choice(chosen, values, ids)))
+    if "result-tabs.value" not in dash.ctx.triggered_prop_ids:
+        return dash.no_update  # these two are the same for every design
+    if tab == "designs":
+        return _all_designs(outcome)
+    measures = blocks.Panel(
+        "Measures of the front", [search_charts.metrics_table(outcome.result.metrics)], 4
     )
-    return ui.columns(
-        (8, larvae),
-        (4, ui.card("Measures of the front", search_charts.metrics_table(result.metrics))),
+    return blocks.cards([*view.search_panels(), measures])
+
+
+def _all_designs(outcome: Outcome) -> ui.Element:
+    measures = outcome.info.measures
+    selection = {"mode": "singleRow", "enableClickSelection": True, "checkboxes": False}
+    options = {
+        "rowSelection": selection,
+        "isExternalFilterPresent": {"function": "true"},
+        "doesExternalFilterPass": {"function": "reefgridIsBrushed(params)"},
+        "headerHeight": 58,
+    }
+    listing = ui.card(
+        "All designs",
+        ui.hint("Click a row to draw it."),
+        blocks.grid_of(explorer.designs_table(outcome), 8, id="design-list", options=options),
     )
+    if len(measures) == 2:
+        return listing
+    first = [m.key for m in outcome.info.objectives] + [
+        key for key, m in measures.items() if m.best
+    ]
+    axes = dmc.MultiSelect(
+        id="parallel-axes",
+        data=[{"value": key, "label": m.title} for key, m in measures.items()],
+        value=list(dict.fromkeys([*first, *list(measures)[:5]]))[: explorer.MOST_PARALLEL_AXES],
+        maxValues=explorer.MOST_PARALLEL_AXES + 4,
+        size="xs",
+        **ui.aria("Axes"),
+    )
+    return dmc.Stack(
+        [
+            ui.card(
+                "Parallel coordinates",
+                axes,
+                charts.graph(id="parallel", height=340),
+                ui.hint("", id="brushed-count"),
+            ),
+            listing,
+        ]
+    )
+
+
+@callback(Output("parallel", "figure"), Input("parallel-axes", "value"), State("result-id", "data"))
+def draw_parallel(keys: list[str], outcome_id: str) -> charts.Figure:
+    return explorer.parallel_coordinates(workspace.outcome(outcome_id), keys)
 
 
 dash.register_page(

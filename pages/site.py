@@ -1,17 +1,20 @@
 """Site: nodes, loads, weather, generators, cables and routes. Every edit is saved at once."""
 
+from collections.abc import Callable
 from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, html, no_update
+from dash import Input, Output, State, callback, html, set_props
 
 from components import charts, editing, ui, uploads, words, workspace
-from components.checklist import TABS, checklist, site_faults
+from components.checklist import STUDY_TABS, TABS, checklist, every_study, site_faults
 from components.fields import field, fields, fields_of
+from components.island import settings as island_settings
 from components.network.drawing import site_plan
 from components.site import import_dialog, loads, other_sources, weather
 from components.site.profile_charts import average_days
+from components.study_picker import study_picker
 from components.tables import save_and_refresh, table
 from engine.model.edits import with_value
 from engine.model.equipment import standard_cables
@@ -119,23 +122,32 @@ def _routes(project: Project) -> ui.Element:
     return ui.columns((6, distances), (6, dmc.Stack([existing, forbidden])))
 
 
+_PANELS: dict[str, Callable[[Project], ui.Element]] = {
+    "nodes": _nodes,
+    "loads": lambda project: loads.panel(),
+    "weather": weather.panel,
+    "generators": _generators,
+    "cables": _cables,
+    "routes": _routes,
+    "equipment": island_settings.equipment,
+    "goals": island_settings.goals,
+    "checklist": lambda project: html.Div(id="site-studies"),
+}
+
+
 @ui.page
-def layout(project_id: str = "", tab: str = "nodes", **_: str) -> ui.Element:
+def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
-    panels = {
-        "nodes": _nodes(project),
-        "loads": loads.panel(),
-        "weather": weather.panel(project),
-        "generators": _generators(project),
-        "cables": _cables(project),
-        "routes": _routes(project),
-    }
-    tabs = ui.tabs(TABS, panels, tab if tab in TABS else "nodes", id="site-tabs")
+    shown = [*STUDY_TABS[project.study], "checklist"]
+    tab = tab if tab in TABS else shown[0]
+    labels = {key: TABS[key] for key in (*shown, tab)}
     onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
     return [
         editing.stores(project_id, project),
-        ui.page_header("Site", "Every change is saved as you make it.", onward),
-        tabs,
+        ui.page_header(
+            "Site", "Every change is saved as you make it.", study_picker(project), onward
+        ),
+        ui.tabs(labels, {key: _PANELS[key](project) for key in labels}, tab, id="site-tabs"),
         html.Div(id="site-checklist", className="checklist"),
         ui.hint(project.credit),
         import_dialog.dialog(),
@@ -144,38 +156,21 @@ def layout(project_id: str = "", tab: str = "nodes", **_: str) -> ui.Element:
 
 
 @callback(
-    Output("site-checklist", "children"), Input(editing.STATE, "data"), Input("site-tabs", "id")
-)
-def show_checklist(state: dict[str, Any], _present: str) -> ui.Element:
-    def link(tab: str, at: int) -> ui.Element:
-        return html.Button(
-            TABS[tab], id={"type": "tab-link", "tab": tab, "at": at}, className="link"
-        )
-
-    faults = site_faults(state["faults"])
-    return checklist(faults, link) if faults else None
-
-
-@callback(
-    Output("site-tabs", "value"),
-    Input({"type": "tab-link", "tab": ALL, "at": ALL}, "n_clicks"),
-    prevent_initial_call=True,
-)
-def open_tab(_clicks: list[int | None]) -> str:
-    return ui.pressed()["tab"]
-
-
-@callback(
-    Output("site-plan", "figure"),
-    Output("site-balance", "children"),
+    Output("site-checklist", "children"),
     Input(editing.STATE, "data"),
     Input("site-tabs", "value"),
     State(workspace.PROJECT_ID, "data"),
 )
-def show_site(_state: Any, tab: str, project_id: str) -> tuple[Any, Any]:
+def show_site(state: dict[str, Any], tab: str, project_id: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
-    plan = site_plan(project, *drawing_positions_m(project.site)) if tab == "nodes" else no_update
-    return plan, _balance(project) if tab == "generators" else no_update
+    if tab == "nodes":
+        set_props("site-plan", {"figure": site_plan(project, *drawing_positions_m(project.site))})
+    elif tab == "generators":
+        set_props("site-balance", {"children": _balance(project)})
+    elif tab == "checklist":
+        set_props("site-studies", {"children": every_study(project, project_id)})
+        return None
+    return checklist(site_faults(state["faults"]), project_id)
 
 
 @callback(

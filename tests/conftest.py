@@ -44,3 +44,8 @@ def example():
 @pytest.fixture
 def home(tmp_path):
     return Home(tmp_path / "home").prepare()
+
+
+@pytest.fixture(scope="session")
+def village():
+    return read_case(example_path("island")).project

@@ -6,7 +6,7 @@ from engine.model.base import validated
 from engine.model.edits import with_value
 from engine.model.equipment import standard_cables
 from engine.model.project import Project
-from engine.studies.network.study import NETWORK
+from engine.studies.registry import STUDIES
 from engine.studies.study import Unwatched
 
 
@@ -18,7 +18,7 @@ def changed(project, **changes):
 
 
 def optimize(project, **search):
-    return NETWORK.run(
+    return STUDIES[project.study].run(
         changed(project, **{f"search__{k}": v for k, v in search.items()}), Unwatched()
     )
 

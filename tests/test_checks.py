@@ -4,7 +4,7 @@ from engine.errors import InputError
 from engine.model.base import validated
 from engine.model.edits import with_nodes_renamed
 from engine.model.site import MOST_NODES, Node
-from engine.studies.network.study import check
+from engine.studies.network.study import NETWORK
 from tests.sites import changed, one_load
 
 GRID, MILL = (
@@ -67,7 +67,7 @@ ROUTE = {"from": "Grid", "to": "Mill"}
     ],
 )
 def test_each_fault_names_its_field_and_remedy(changes, place, words):
-    (fault,) = check(one_load(10, 50, **changes))
+    (fault,) = NETWORK.check(one_load(10, 50, **changes))
     assert ".".join(map(str, fault.place)) == place
     assert words in fault.message
 
@@ -101,4 +101,4 @@ def test_routes_and_the_grid_connection_follow_a_renamed_node(example):
         node.model_copy(update={"name": "Pole"}) if node.name == "1" else node
         for node in example.site.nodes
     ]
-    assert check(changed(renamed, site__nodes=nodes)) == []
+    assert NETWORK.check(changed(renamed, site__nodes=nodes)) == []

@@ -4,7 +4,7 @@ from pathlib import Path
 from docs.make_settings import PAGE, settings_page
 from engine.readers.case import read_case
 from engine.readers.templates import TEMPLATES
-from engine.studies.network.study import check
+from engine.studies.network.study import NETWORK
 
 ROOT = Path(__file__).parents[1]
 
@@ -27,4 +27,4 @@ def test_the_case_in_the_reference_is_ready_to_run(tmp_path):
         )
     (tmp_path / "loads.csv").write_text(TEMPLATES["loads"]())
     (tmp_path / "weather.epw").write_text(TEMPLATES["weather"]())
-    assert check(read_case(tmp_path / "case.toml").project) == []
+    assert NETWORK.check(read_case(tmp_path / "case.toml").project) == []

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app import main
+from engine import parallel
 from engine.compiled import random_state
-from engine.studies.network.guided import substrates
 from engine.studies.network.guided.ground import ground_of, nearby_routes, with_screened_hours
 from engine.studies.network.guided.mesh_annealing import FINDS, Aim, Harvest, anneal_mesh
 from engine.studies.network.guided.tree_annealing import anneal_tree
@@ -83,7 +83,7 @@ def test_priced_voltages_bring_a_cheap_tree_within_the_limits(seed):
 def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
     results = []
     for cores in (1, 5):
-        monkeypatch.setattr(substrates, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(parallel, "cores", lambda cores=cores: cores)
         results.append(optimize(site_with_rules(1), generations=3))
     assert results[0].designs == results[1].designs
     assert results[0].algorithm == "reef"

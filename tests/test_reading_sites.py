@@ -11,7 +11,7 @@ from engine.readers.merge_site import suggest_grid_node, with_site, with_typical
 from engine.readers.positions import in_metres
 from engine.readers.templates import TEMPLATES
 from engine.readers.typical_loads import typical_loads
-from engine.studies.network.study import check
+from engine.studies.network.study import NETWORK
 from tests.files import workbook_of
 
 EMPTY = Project(name="Empty")
@@ -151,12 +151,12 @@ def test_columns_find_their_nodes_by_name_in_either_order(loads_first):
         ("building_a", "Building A"),
         ("BUILDING B", "Building B"),
     ]
-    assert check(project) == []
+    assert NETWORK.check(project) == []
 
 
 def test_a_single_series_takes_its_files_name_and_can_be_scaled():
     project, day = imported(EMPTY, TEMPLATES["nodes"]()), "kW\n" + "1\n3\n" * 12
-    assert check(project) == []
+    assert NETWORK.check(project) == []
     assert imported(project, day, "Building B 2025.csv").site.nodes[2].load == "Building B 2025"
     scaled = imported(project, day, kW=Assignment(profile="Pump", node="Well", yearly_kwh=8760))
     assert scaled.profiles["Pump"].power_kw.values[:2].tolist() == [0.5, 1.5]

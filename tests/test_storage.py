@@ -10,6 +10,7 @@ from engine.model.project import Project
 from engine.storage import schema
 from engine.storage.database import NotFoundError
 from engine.storage.home import Home
+from engine.studies.network.study import NETWORK
 from tests.sites import changed, one_load
 
 
@@ -49,8 +50,13 @@ def test_a_run_keeps_the_inputs_it_had(home):
     run_id = home.runs.enqueue(project_id, project, "A run")
     later = home.projects.change(project_id, lambda _: one_load(99, 50))
     assert home.runs.inputs(home.runs.get(run_id)) == project
-    assert later.inputs_changed_from(project) == ["profiles"]
-    assert changed(project, name="Other", search__seed=5).inputs_changed_from(project) == []
+    assert NETWORK.changed_parts(later, project) == ["profiles"]
+    assert (
+        NETWORK.changed_parts(
+            changed(project, name="Other", search__seed=5, island__budget=9), project
+        )
+        == []
+    )
 
 
 def test_a_failed_write_leaves_the_earlier_state(home):

@@ -2,74 +2,13 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, no_update, set_props
 
 from components import ui, workspace
-from components.network.details import view_of
+from components.network.what_if_form import control_id
+from components.view import Choice
+from components.views import view_of
 from engine.errors import InputError
-from engine.model.project import Project
-
-_NO_CABLE = "No cable"
-
-
-def _id(name: Any) -> dict[str, Any]:
-    return {"type": "what-if", "name": name}
-
-
-def controls(project: Project) -> ui.Element:
-    names = [node.name for node in project.site.nodes]
-    kinds = [generator.name for generator in project.generators if generator.units]
-    cables = [_NO_CABLE, *(cable.label for cable in project.cables.catalogue)]
-
-    def select(name: str, label: str, data: list[str], **props: Any) -> dmc.Select:
-        return dmc.Select(
-            id=_id(name),
-            label=label,
-            data=data,
-            size="xs",
-            searchable=True,
-            allowDeselect=False,
-            flex=props.pop("flex", 1),
-            miw=80,
-            **props,
-        )
-
-    def button(label: str, variant: str = "light", **props: Any) -> dmc.Button:
-        return dmc.Button(
-            label, id={"type": "what-if-action", "name": label}, size="xs", variant=variant, **props
-        )
-
-    rows = [
-        [
-            select("from", "Between", names),
-            select("to", "And", names),
-            select("cable", "Cable", cables, flex=1.6),
-            button("Change the cable", w=132),
-        ],
-        [
-            select("source", "From node", names),
-            select("target", "To node", names),
-            select("kind", "Generator", kinds, flex=1.6, value=next(iter(kinds), None)),
-            button("Move one unit", w=132),
-        ],
-    ]
-    foot = [
-        ui.hint("A click on a cable or a node in the drawing fills these in.", flex=1),
-        button("Undo", "subtle"),
-        button("Undo all", "subtle"),
-    ]
-    return dmc.Stack(
-        [
-            dmc.Group(rows[0], gap="xs", align="flex-end"),
-            dmc.Group(rows[1], gap="xs", align="flex-end", display="flex" if kinds else "none"),
-            dmc.Text(id="what-if-refusal", size="sm", className="table-faults"),
-            dmc.Group(foot, gap=4),
-        ],
-        id="what-if",
-        gap=4,
-        display="none",
-    )
 
 
 @callback(
@@ -81,8 +20,8 @@ def toggle(shown: bool) -> str:
 
 @callback(
     Input("design-plan", "clickData"),
-    State(_id("source"), "value"),
-    State(_id("target"), "value"),
+    State(control_id("source"), "value", allow_optional=True),
+    State(control_id("target"), "value", allow_optional=True),
     prevent_initial_call=True,
 )
 def fill_in(click: dict[str, Any] | None, source: str | None, target: str | None) -> None:
@@ -97,14 +36,14 @@ def fill_in(click: dict[str, Any] | None, source: str | None, target: str | None
     else:
         return
     for name, value in values.items():
-        set_props(_id(name), {"value": value})
+        set_props(control_id(name), {"value": value})
 
 
 @callback(
     Output("result-choice", "data", allow_duplicate=True),
     Output("what-if-refusal", "children"),
     Input({"type": "what-if-action", "name": ALL}, "n_clicks"),
-    State(_id(ALL), "value"),
+    State(control_id(ALL), "value"),
     State("result-choice", "data"),
     State("result-id", "data"),
     prevent_initial_call=True,
@@ -127,7 +66,7 @@ def change(
         return no_update, "Fill in the three fields of that row first."
     changed = choice | {"edits": [*choice["edits"], edit]}
     try:
-        view_of(outcome).analysed(outcome.result.designs[choice["index"]], changed["edits"])
+        view_of(outcome).headline(Choice(choice["index"], changed["edits"]))
     except InputError as error:
         return no_update, str(error)
     return changed, ""

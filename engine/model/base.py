@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from engine.errors import Fault, InputError, Place, quoted
@@ -20,6 +20,22 @@ class Model(BaseModel):
         validate_by_name=True,
         serialize_by_alias=True,
     )
+
+
+class WithPresets(Model):
+    """A part that is given in part keeps the rest of its default."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_parts(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        defaults = {name: info.default for name, info in cls.model_fields.items()}
+        return given | {
+            name: dict(defaults[name]) | part
+            for name, part in given.items()
+            if isinstance(part, dict) and isinstance(defaults.get(name), Model)
+        }
 
 
 def _tidy_name(value: object) -> object:

@@ -1,6 +1,6 @@
 """Cables, generators, and the limits and prices that they work under."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -24,6 +24,11 @@ AMPACITY_A: dict[Material, dict[float, float]] = {
 }  # fmt: skip
 # Assumptions, for a planner to replace with quoted prices.
 ASSUMED_PRICE_PER_M_MM2: dict[Material, float] = {"copper": 0.35, "aluminium": 0.12}
+
+
+def money(default: Any, title: str, help_text: str, unit: str = "") -> Any:
+    """A setting in the project's currency."""
+    return setting(default, title, help_text, unit, ge=0, le=LARGEST_PRICE)
 
 
 class CableType(Model):
@@ -89,7 +94,7 @@ class Economics(Model):
     energy_price_per_kwh: float | None = setting(
         None,
         "Energy price",
-        "What lost energy costs. With it, Results marks the least lifetime cost.",
+        "What a network's losses cost, and what an island's customers pay.",
         "per kWh",
         ge=0,
         le=LARGEST_PRICE,
@@ -97,7 +102,7 @@ class Economics(Model):
     discount_rate: float = setting(
         0.06, "Discount rate", "Yearly, net of inflation.", PERCENT, ge=0, le=1
     )
-    lifetime_years: int = setting(30, "Lifetime", "How long losses count.", "years", ge=1, le=100)
+    lifetime_years: int = setting(30, "Lifetime", "Of the project.", "years", ge=1, le=100)
 
 
 class Generator(Model):

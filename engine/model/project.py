@@ -4,8 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from engine.model.base import Model, Name, setting
+from engine.model.base import Model, Name, revised, setting
 from engine.model.equipment import Cables, Economics, Generator, Limits, PvArray, WindTurbine
+from engine.model.island import Island
 from engine.model.search import SearchSettings
 from engine.model.site import Profile, Site, Weather
 
@@ -20,7 +21,9 @@ class Project(Model):
     format: Literal[1] = 1
     name: Name = setting(..., "Name", "What the project is called.")
     credit: str = setting("", "Credit", "Where the data comes from.", max_length=2000)
-    study: Literal["network"] = "network"
+    study: Literal["network", "island"] = setting(
+        "network", "Study", "The question that a run answers."
+    )
     site: Site = Site()
     profiles: dict[Name, Profile] = Field(default={}, max_length=MOST_PROFILES)
     weather: Weather | None = None
@@ -30,11 +33,15 @@ class Project(Model):
     cables: Cables = Cables()
     limits: Limits = Limits()
     economics: Economics = Economics()
+    island: Island = Island()
     search: SearchSettings = SearchSettings()
 
-    def inputs_changed_from(self, earlier: "Project") -> list[str]:
-        """The parts that would make the same search give another result."""
-        labels = ("name", "credit", "search")
-        return [
-            part for part, value in self if part not in labels and value != getattr(earlier, part)
-        ]
+    def for_study(self, study: str) -> "Project":
+        """The choices that belong to an algorithm of another study are dropped."""
+        if study == self.study:
+            return self
+        return revised(
+            self,
+            study=study,
+            search=revised(self.search, algorithm=None, substrates=None, generations=None),
+        )

@@ -1,5 +1,6 @@
 """What every study returns."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -16,10 +17,31 @@ class Line(Route):
     material: Material = "copper"
 
 
+class Operation(Model):
+    """How the diesel and the battery run. Levels are shares of the usable charge."""
+
+    rule: Literal["load following", "cycle charging", "schedule"]
+    start_below: float | None = None
+    stop_at: float | None = None
+    first_hour: int | None = None  # of the year, where a schedule begins
+    schedule: tuple[float, ...] | None = None
+
+
 class Design(Model):
-    objectives: dict[str, float]
+    objectives: dict[str, float]  # all minimised
     lines: tuple[Line, ...] | None = None
     units: dict[str, dict[str, int]]  # kind, then node
+    kpis: dict[str, float] | None = None
+    operation: Operation | None = None
+
+    def value(self, key: str) -> float:
+        """An objective or a KPI."""
+        return self.objectives[key] if key in self.objectives else (self.kpis or {})[key]
+
+
+def front_of(designs: Sequence[Design]) -> Floats:
+    """The objectives, one row a design."""
+    return np.array([list(design.objectives.values()) for design in designs])
 
 
 class Compromise(Model):
@@ -68,14 +90,16 @@ class Result(Model):
     settings: SearchSettings
     designs: tuple[Design, ...]
     history: History = History()
+    proven_gap: float | None = None
+    notes: tuple[str, ...] = ()
+    second_front: "Result | None" = None  # of the same run, on other objectives
 
     @property
     def size(self) -> int:
         return len(self.designs)
 
     def front(self) -> Floats:
-        """The objectives, one row a design."""
-        return np.array([list(design.objectives.values()) for design in self.designs])
+        return front_of(self.designs)
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_none=True)

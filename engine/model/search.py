@@ -1,9 +1,11 @@
-"""Settings of the search. The reef's defaults are Table 3 of Jiménez-Fernández et al. (2018)."""
+"""Settings of the search."""
 
 from engine.model.base import PERCENT, Model, Name, setting
 
 
 class ReefSettings(Model):
+    """Defaults: Table 3 of Jiménez-Fernández et al. (2018)."""
+
     prey_probability: float = setting(
         0.1, "Prey probability", "Chance of a cull in a generation.", PERCENT, "P_p", ge=0, le=1
     )
@@ -51,6 +53,27 @@ class ReefSettings(Model):
         return max(1, round(self.occupation * self.rows * self.columns))
 
 
+class SwarmSettings(Model):
+    """Defaults: section 3.3 of Echeverri Martínez et al. (2020)."""
+
+    particles: int = setting(40, "Designs in the swarm", "The leader's particles.", ge=2, le=500)
+    follower_particles: int = setting(
+        150, "Schedules in a swarm", "Each design has its own swarm of them.", ge=2, le=500
+    )
+    follower_iterations: int = setting(
+        90, "Follower's iterations", "For each design.", ge=1, le=500
+    )
+    inertia: float = setting(
+        0.7, "Inertia", "How much of its speed a particle keeps.", symbol="w", ge=0, le=1
+    )
+    cognitive: float = setting(
+        1.2, "Own pull", "Towards a particle's own best.", symbol="c₁", ge=0, le=4
+    )
+    social: float = setting(
+        1.3, "Social pull", "Towards the swarm's best.", symbol="c₂", ge=0, le=4
+    )
+
+
 class SearchSettings(Model):
     """What is left empty takes the default of the study or of the algorithm."""
 
@@ -73,3 +96,4 @@ class SearchSettings(Model):
         1, "Seed", "The same seed and generations give the same front.", ge=0, le=2**32 - 1
     )
     reef: ReefSettings = ReefSettings()
+    swarm: SwarmSettings = SwarmSettings()

@@ -51,7 +51,7 @@ def example_path(name: str) -> Path:
 class _Files(Model):
     """The keys of [site] that name other files."""
 
-    nodes: str
+    nodes: str | None = None
     distances: str | None = None
     profiles: str | tuple[str, ...] = ()
     weather: str | None = None
@@ -95,7 +95,7 @@ def read_case(path: Path) -> Case:
                 site["distances"] = reading.distances
             origins[key] = file, reading.lines
     spec["profiles"] = {}
-    used = {node.load for node in site.get("nodes", ())} | _generator_profiles(spec)
+    used = {node.load for node in site.get("nodes", ())} | _named_profiles(spec)
     names = (files.profiles,) if isinstance(files.profiles, str) else files.profiles
     alone = len(names) == 1 and not files.weather
     for name in names:
@@ -106,7 +106,10 @@ def read_case(path: Path) -> Case:
             spec["profiles"].setdefault(kind, load.profile())
     if files.weather:
         with naming(path.parent / files.weather):
-            spec["weather"] = _weather(path.parent / files.weather, warnings)
+            weather = _weather(path.parent / files.weather, warnings)
+        with naming(path):
+            stated = _section(_section(spec, "weather"), "station")
+        spec["weather"] |= dict(weather) | {"station": dict(weather.station) | stated}
     with naming(path):
         return Case(validated(Project, spec), list(dict.fromkeys(warnings)), origins, path)
 
@@ -140,10 +143,14 @@ def _expand_sections(cables: dict[str, Any]) -> None:
     cables["catalogue"] = rows + more if isinstance(more, list) else more
 
 
-def _generator_profiles(spec: dict[str, Any]) -> set[str]:
-    generators = spec.get("generators")
-    rows = generators if isinstance(generators, list) else []
-    return {str(row.get("profile")) for row in rows if isinstance(row, dict)}
+def _named_profiles(part: object) -> set[str]:
+    """What any setting called "profile", or "pv_profile" and so on, names."""
+    if isinstance(part, list):
+        return set().union(*map(_named_profiles, part))
+    if not isinstance(part, dict):
+        return set()
+    named = {str(name) for key, name in part.items() if key.endswith("profile")}
+    return named | _named_profiles(list(part.values()))
 
 
 def _profiles(
@@ -164,7 +171,7 @@ def _profiles(
     for channel in channels:
         power_kw = Series(channel.recording.values) if as_given else channel.series(extend=False)
         if len(power_kw) < HOURS_PER_YEAR:
-            warnings.append(f"{file.name}: losses are for its {len(power_kw):,} hours, not a year.")
+            warnings.append(f"{file.name}: it has {len(power_kw):,} hours, not a year.")
         names = [n for n in wanted if n and channel.name in (n, without_unit(n))] or [channel.name]
         profiles |= dict.fromkeys(names, Profile(power_kw=power_kw, source=file.name))
     return profiles

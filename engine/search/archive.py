@@ -14,11 +14,13 @@ MOST_DESIGNS = 1000
 class Archive:
     """Evaluates for an algorithm, counts, and keeps what is feasible and not dominated."""
 
-    def __init__(self, problem: Problem, most_designs: int = MOST_DESIGNS) -> None:
+    def __init__(
+        self, problem: Problem, most_designs: int = MOST_DESIGNS, objective_count: int | None = None
+    ) -> None:
         self.problem = problem
         self.most_designs = most_designs
         self.evaluations = 0
-        self.objectives: Floats = np.empty((0, problem.objective_count))
+        self.objectives: Floats = np.empty((0, objective_count or problem.objective_count))
         self.genomes: list[Genomes] = []  # a list, as long genomes are slow to copy
         # While nothing is feasible, the nearest miss tells the planner what stands in the way.
         self.nearest_miss: Genomes | None = None
@@ -28,19 +30,25 @@ class Archive:
         """Evaluate repaired genomes, and keep those that advance the front."""
         batch = Population(genomes, *self.problem.evaluate(genomes))
         self.evaluations += len(genomes)
+        self.offer(batch)
+        return batch
+
+    def offer(self, batch: Population) -> None:
+        self._admit(batch)
+        if not self.genomes and batch.violations.min(initial=np.inf) < self._least_violation:
+            self._least_violation = batch.violations.min()
+            self.nearest_miss = batch.genomes[batch.violations.argmin()].copy()
+
+    def _admit(self, batch: Population) -> None:
         entrants = self._confirmed_entrants(batch)
         if len(entrants):
             self._keep(np.flatnonzero(uncovered(self.objectives, batch.objectives[entrants])))
             self.objectives = np.vstack([self.objectives, batch.objectives[entrants]])
-            self.genomes += [genomes[row].copy() for row in entrants]
+            self.genomes += [batch.genomes[row].copy() for row in entrants]
             self._keep(np.flatnonzero(self.problem.of_interest(self.objectives)))
             # Thinning forgets, so it waits until there is a good deal to gain by it.
             if len(self.genomes) > 4 * self.most_designs:
                 self._keep(self.thinned(3 * self.most_designs))
-        elif not self.genomes and batch.violations.min(initial=np.inf) < self._least_violation:
-            self._least_violation = batch.violations.min()
-            self.nearest_miss = genomes[batch.violations.argmin()].copy()
-        return batch
 
     def thinned(self, most: int | None = None) -> Ints:
         """Evenly spread members, in order of the first objective, with the best of each."""
@@ -71,6 +79,19 @@ class Archive:
             checked[unchecked] = True
             if not batch.violations[unchecked].any():
                 return rows
+
+
+class WholeArchive(Archive):
+    """Never forgets a member, so its front is exact. It suits large batches of short genomes."""
+
+    def _admit(self, batch: Population) -> None:
+        feasible, known = np.flatnonzero(batch.violations == 0), len(self.genomes)
+        if len(feasible):
+            objectives = np.vstack([self.objectives, batch.objectives[feasible]])
+            kept = moocore.is_nondominated(objectives)
+            self._keep(np.flatnonzero(kept[:known]))
+            self.objectives = objectives[kept]
+            self.genomes += list(batch.genomes[feasible[kept[known:]]])
 
 
 @kernel

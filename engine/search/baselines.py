@@ -12,7 +12,6 @@ from pymoo.core.termination import NoTermination
 from engine.arrays import Floats
 from engine.search.archive import Archive
 from engine.search.dominance import healthiest
-from engine.search.problem import Population
 from engine.search.substrates import Spawning, harmony_search
 
 Config.warnings["not_compiled"] = False
@@ -61,9 +60,6 @@ class HarmonySearch:
         old, problem = self.memory, self.archive.problem
         improvised = harmony_search(Spawning(old.genomes, old.genomes, problem, self.rng))
         new = self.archive.assess(problem.repair(improvised, self.rng))
-        genomes = np.concatenate([old.genomes, new.genomes])
-        objectives = np.concatenate([old.objectives, new.objectives])
-        violations = np.concatenate([old.violations, new.violations])
-        kept = healthiest(objectives, violations, len(old.genomes))
-        self.memory = Population(genomes[kept], objectives[kept], violations[kept])
+        both = old.joined(new)
+        self.memory = both.rows(healthiest(both.objectives, both.violations, len(old.genomes)))
         return {}

@@ -24,7 +24,7 @@ class Algorithm(Protocol):
 class Budget:
     """A count of generations, which is repeatable; or, if given, a time."""
 
-    generations: int
+    generations: int | None
     seconds: float | None = None
 
 
@@ -35,6 +35,7 @@ class Search:
         self.generation = 0
         self.seconds = 0.0
         self.stopped_early = False
+        self.own_share_done = 0.0  # for an algorithm that knows when it has nothing left to do
         self._group_size = 1
         self._settled: dict[str, list[int]] = {}
         self._checkpoints: list[Checkpoint] = []
@@ -42,8 +43,12 @@ class Search:
     @property
     def fraction_done(self) -> float:
         if self.budget.seconds is not None:
-            return min(1.0, self.seconds / self.budget.seconds)
-        return self.generation / self.budget.generations
+            return max(self.own_share_done, min(1.0, self.seconds / self.budget.seconds))
+        return max(self.own_share_done, self.generation / (self.budget.generations or np.inf))
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.perf_counter())
 
     def must_end(self) -> bool:
         """For an algorithm whose generations are long, so that it can cut one short."""

@@ -14,7 +14,7 @@ REFERENCE_MARGIN = 1.1
 
 def front_metrics(front: Floats) -> Metrics:
     """HA, SPR, SPA and HRS on the paper's 1/(1+f) scale, and the front's own hypervolume."""
-    scores = 1 / (1 + front)
+    scores = 1 / (1 + front - np.minimum(front.min(axis=0), 0))  # the scale needs f ≥ 0
     gaps = np.ones(1)
     if len(front) > 1:
         gaps = KDTree(scores).query(scores, k=2, p=1)[0][:, 1]
@@ -51,6 +51,9 @@ def excess(front: Floats, best: Floats) -> float:
     """
     if not len(front):
         return 1.0
+    if (best < 0).any():  # ratios need a zero below all values
+        zero = np.minimum(2 * best.min(axis=0), 0)
+        front, best = front - zero, best - zero
     largest = best[:, 0].max()
     smallest = max(best[:, 0].min(), largest / 1000)
     budgets = np.geomspace(smallest, largest, 50) * (1 + 1e-9) if largest > 0 else np.zeros(1)

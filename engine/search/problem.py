@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Genomes
+from engine.arrays import Bools, Floats, Genomes, Ints
 
 _STEPS_IN_A_REAL_GENE = 20
 
@@ -17,6 +17,13 @@ class Population:
     genomes: Genomes
     objectives: Floats
     violations: Floats
+
+    def rows(self, chosen: Ints) -> "Population":
+        return Population(self.genomes[chosen], self.objectives[chosen], self.violations[chosen])
+
+    def joined(self, other: "Population") -> "Population":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Population(*map(np.concatenate, pairs))
 
 
 class Problem(ABC):

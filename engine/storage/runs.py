@@ -38,6 +38,7 @@ class Run:
     id: str
     project_id: str
     number: int
+    study: str
     title: str
     status: str
     message: str
@@ -164,7 +165,9 @@ def insert_run(
     run_id, now = new_id(), time.time()
     fresh = {"status": Status.QUEUED, "message": "", "created_at": now, "heartbeat_at": now}
     fresh |= dict.fromkeys(("fraction_done", "seconds", "evaluations", "designs"), 0)
-    connection.execute(runs.insert().values(id=run_id, project_id=project_id, **fresh | values))
+    connection.execute(
+        runs.insert().values(id=run_id, project_id=project_id, study=inputs.study, **fresh | values)
+    )
     for kind, content in {
         "inputs": to_document(connection, project_id, inputs),
         **documents,

@@ -36,6 +36,7 @@ runs = sa.Table(
     sa.Column("id", sa.String(32), primary_key=True),
     _project_id(),
     sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("study", sa.String(16), nullable=False),
     sa.Column("title", sa.Text, nullable=False),
     sa.Column("status", sa.String(16), nullable=False),
     sa.Column("message", sa.Text, nullable=False),

@@ -1,6 +1,10 @@
-"""The studies, by the name that a project gives."""
+"""The studies, by the name that a project gives, and their fronts, by the name in a result."""
 
+from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
-from engine.studies.study import Study
+from engine.studies.study import FrontInfo, Study
 
-STUDIES: dict[str, Study] = {"network": NETWORK}
+STUDIES: dict[str, Study] = {"network": NETWORK, "island": ISLAND}
+FRONTS: dict[str, FrontInfo] = {
+    front.key: front for study in STUDIES.values() for front in study.fronts
+}

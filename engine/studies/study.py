@@ -1,26 +1,63 @@
 """What every study offers, so that runs and pages are written once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from engine.arrays import Floats
 from engine.decision.compromise import max_min, topsis
-from engine.errors import Fault
+from engine.errors import Fault, InputError, listed, quoted
 from engine.model.project import Project
-from engine.model.result import Compromise, Design, Result
+from engine.model.result import Compromise, Design, Result, front_of
 from engine.model.search import SearchSettings
 from engine.model.sweep import SweepResult
-from engine.search.driver import Search
+from engine.search.archive import Archive
+from engine.search.driver import Algorithm, Budget, Search
 from engine.search.metrics import front_metrics
+
+Amount = TypeVar("Amount", float, Floats)
+CURRENCY = "¤"  # in a unit, it stands for the project's currency
+_LIVE_POINTS = 400
 
 
 @dataclass(frozen=True)
-class Objective:
+class Measure:
+    """An objective, which is always minimised, or a KPI."""
+
     key: str
     title: str
-    unit: str | None  # None means the project's currency
-    best: str  # what the design with the least of it is called
+    unit: str = ""
+    best: str = ""  # what the design with the least of it is called
+    higher_is_better: bool = False
+    scale: float = 1  # from the stored value to the one in `unit`
+    offset: float = 0
+
+    def shown(self, value: Amount) -> Amount:
+        return self.offset + self.scale * value
+
+    def unit_in(self, project: Project) -> str:
+        return self.unit.replace(CURRENCY, project.economics.currency)
+
+    def heading(self, project: Project) -> str:
+        return f"{self.title}, {self.unit_in(project)}".rstrip(", ")
+
+
+@dataclass(frozen=True)
+class FrontInfo:
+    """What the designs of one kind of result are measured by."""
+
+    key: str  # the result's `study`
+    title: str
+    objectives: tuple[Measure, ...]
+    kpis: tuple[Measure, ...] = ()
+    marks: Callable[[Project, Floats], dict[str, int]] = lambda project, front: {}
+    weights: Callable[[Project], Sequence[float] | None] = lambda project: None  # for TOPSIS
+    takes_topsis: bool = False  # whether its paper chooses by TOPSIS, and not by max-min
+
+    @property
+    def measures(self) -> dict[str, Measure]:
+        found = {measure.key: measure for measure in self.objectives}
+        return found | {measure.key: measure for measure in self.kpis if measure.key not in found}
 
 
 class SubstrateInfo(Protocol):
@@ -35,7 +72,8 @@ class SubstrateInfo(Protocol):
 class AlgorithmInfo:
     title: str
     help_text: str
-    generations: int
+    generations: int | None  # None if it goes on until it has a proof
+    settings: str = ""  # the group of the search settings that it reads
     substrates: tuple[str, ...] = ()  # its defaults; none if it is not a reef
     offered: Mapping[str, SubstrateInfo] = field(default_factory=dict)
 
@@ -70,11 +108,44 @@ class Unwatched:
 @dataclass(frozen=True)
 class Study:
     title: str
-    objectives: tuple[Objective, ...]
+    question: str
+    fronts: tuple[FrontInfo, ...]  # its own, and any second one
     algorithms: Mapping[str, AlgorithmInfo]  # the default first
-    check: Callable[[Project], list[Fault]]  # all that stands in the way of a run
-    run: Callable[[Project, Watcher], Result | None]  # None if stopped before any design
-    marks: Callable[[Project, Floats], dict[str, int]]  # designs of a front that it gives a name
+    parts: tuple[str, ...]  # of a project, which it reads
+    input_faults: Callable[[Project], list[Fault]]
+    search: Callable[[Project, SearchSettings, Watcher], Result | None]
+    sweeps: tuple[str, ...] = ("algorithms",)
+
+    def check(self, project: Project) -> list[Fault]:
+        """All that stands in the way of a run."""
+        return [*self.input_faults(project), *self._search_faults(project.search)]
+
+    def run(self, project: Project, watcher: Watcher) -> Result | None:
+        """None if it was stopped before it had any design."""
+        if faults := self.check(project):
+            raise InputError(*faults)
+        return self.search(project, with_defaults(project.search, self.algorithms), watcher)
+
+    def changed_parts(self, project: Project, earlier: Project) -> list[str]:
+        """What would make the same search give another result."""
+        return [part for part in self.parts if getattr(project, part) != getattr(earlier, part)]
+
+    def _search_faults(self, settings: SearchSettings) -> Iterator[Fault]:
+        info = self.algorithms.get(settings.algorithm or next(iter(self.algorithms)))
+        if info is None:
+            message = (
+                f"There is no algorithm {quoted(settings.algorithm)}. Use "
+                f"{listed(self.algorithms)}."
+            )
+            yield Fault(message, ("search", "algorithm"))
+        elif info.offered and settings.substrates is not None:
+            at = ("search", "substrates")
+            if not settings.substrates:
+                yield Fault("No substrate is chosen. Choose at least one.", at)
+            for key in settings.substrates:
+                if key not in info.offered:
+                    choices = listed(info.offered, most=len(info.offered))
+                    yield Fault(f"{info.title} has no substrate {quoted(key)}. Use {choices}.", at)
 
 
 def with_defaults(
@@ -89,7 +160,7 @@ def with_defaults(
             "algorithm": name,
             # In a fixed order, so that the order of ticking boxes does not change a result.
             "substrates": tuple(key for key in info.offered if key in chosen),
-            "generations": settings.generations or info.generations,
+            "generations": info.generations and (settings.generations or info.generations),
         }
     )
 
@@ -99,14 +170,44 @@ def run_title(settings: SearchSettings, study: Study) -> str:
     info = study.algorithms[str(settings.algorithm)]
     chosen = settings.substrates or ()
     own = "" if set(chosen) == set(info.substrates) else f" ({', '.join(chosen)})"
-    return f"{info.title}{own}, seed {settings.seed}"
+    return f"{study.title}, {info.title}{own}, seed {settings.seed}"
+
+
+def search_of(archive: Archive, settings: SearchSettings, watcher: Watcher) -> Search:
+    return Search(archive, Budget(settings.generations, settings.seconds), watcher.wants_stop)
+
+
+def conduct(
+    search: Search,
+    start: Callable[[], Algorithm],
+    watcher: Watcher,
+    result: Callable[[], Result | None],
+) -> None:
+    """Run a search, and show it to the watcher between generations."""
+    archive = search.archive
+
+    def front() -> Floats:
+        return archive.objectives[archive.thinned(min(_LIVE_POINTS, archive.most_designs))]
+
+    def report() -> None:
+        watcher.report(
+            Progress(search.fraction_done, search.seconds, archive.evaluations, front, result)
+        )
+
+    search.run(start, report)
 
 
 def assemble_result(
-    study: str, settings: SearchSettings, search: Search, designs: list[Design]
-) -> Result:
+    study: str,
+    settings: SearchSettings,
+    search: Search,
+    designs: list[Design],
+    weights: Sequence[float] | None = None,
+) -> Result | None:
     assert settings.algorithm is not None
-    front = search.archive.objectives[search.archive.thinned()]
+    if not designs:
+        return None
+    front = front_of(designs)
     return Result(
         study=study,
         algorithm=settings.algorithm,
@@ -114,7 +215,7 @@ def assemble_result(
         evaluations=search.archive.evaluations,
         seconds=round(search.seconds, 3),
         stopped_early=search.stopped_early,
-        compromise=Compromise(max_min=max_min(front), topsis=topsis(front)),
+        compromise=Compromise(max_min=max_min(front), topsis=topsis(front, weights)),
         metrics=front_metrics(front),
         settings=settings,
         designs=tuple(designs),

@@ -12,7 +12,6 @@ from engine.errors import InfeasibleError
 from engine.model.base import revised
 from engine.model.project import Project
 from engine.model.result import Metrics, Result
-from engine.model.search import SearchSettings
 from engine.model.sweep import SweepPlan, SweepResult, Trial, Variant
 from engine.search.metrics import excess, normalised_hypervolume
 from engine.search.substrates import SUBSTRATES
@@ -30,9 +29,13 @@ PREY_FRACTIONS = (0.1, 0.25, 0.4, 0.5)
 
 
 def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Variant, ...]:
-    """What is not varied is as the project's reef settings have it."""
-    base = SearchSettings(
-        algorithm=PUBLISHED, generations=plan.generations, reef=project.search.reef
+    """What is not varied is as the project's settings have it."""
+    base = revised(
+        project.search,
+        algorithm=PUBLISHED,
+        generations=plan.generations,
+        substrates=None,
+        seconds=None,
     )
 
     def changes() -> Iterator[tuple[str, Mapping[str, object]]]:
@@ -43,11 +46,17 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
                     yield f"Probability {chance:.0%}, fraction {share:.0%}", {"reef": reef}
             return
         if plan.kind == "algorithms":
-            yield from ((info.title, {"algorithm": key}) for key, info in study.algorithms.items())
+            # One that proves its front gives the same for every seed.
+            yield from (
+                (info.title, {"algorithm": key})
+                for key, info in study.algorithms.items()
+                if info.generations
+            )
         else:
             for keys in combinations(SUBSTRATES, 1 if plan.kind == "alone" else plan.together):
                 yield " + ".join(keys), {"substrates": keys}
-        yield "Mo-SL-CRO, all seven", {"substrates": tuple(SUBSTRATES)}
+        if PUBLISHED in study.algorithms:
+            yield "Mo-SL-CRO, all seven", {"substrates": tuple(SUBSTRATES)}
 
     return tuple(
         Variant(label=label, settings=with_defaults(revised(base, **change), study.algorithms))

@@ -1,13 +1,20 @@
 """What must hold before a network can be designed. Each fault names its field and the remedy."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from engine.errors import Fault, Place, listed, quoted
+from engine.errors import Fault, listed, quoted
 from engine.model.project import Project
 from engine.model.site import Route, Site
+from engine.studies.inputs import (
+    hour_faults,
+    lacking_weather,
+    no_such_profile,
+    repeats,
+    turbine_faults,
+)
 from engine.studies.network.geometry import allowed_lengths_m, lengths_m, node_index
 
 SHORTEST_ROUTE_M = 0.01
@@ -20,22 +27,6 @@ def site_faults(project: Project) -> list[Fault]:
     return [*faults, *_generator_faults(project), *_cable_faults(project), *_hour_faults(project)]
 
 
-def _repeats(keys: Iterable[Hashable]) -> Iterator[int]:
-    seen = set()
-    for row, key in enumerate(keys):
-        if key in seen:
-            yield row
-        seen.add(key)
-
-
-def _no_such_profile(name: str | None, project: Project, place: Place) -> Fault:
-    choices = (
-        f"Choose one of {listed(project.profiles)}, or upload" if project.profiles else "Upload"
-    )
-    start = f"There is no profile {quoted(name)}." if name else "No profile is chosen."
-    return Fault(f"{start} {choices} a file with that column.", place)
-
-
 def _node_faults(project: Project) -> Iterator[Fault]:
     site, at = project.site, ("site", "nodes")
     names = [node.name for node in site.nodes]
@@ -44,11 +35,11 @@ def _node_faults(project: Project) -> Iterator[Fault]:
         yield Fault(message, ("site", "grid_node"))
     if not any(node.load for node in site.nodes if node.name != site.grid_node):
         yield Fault("There is nothing to supply yet. Add a node, and give it a load profile.", at)
-    for row in _repeats(names):
+    for row in repeats(names):
         yield Fault(f"Two nodes are called {quoted(names[row])}. Rename one.", (*at, row, "name"))
     for row, node in enumerate(site.nodes):
         if node.load and node.load not in project.profiles:
-            yield _no_such_profile(node.load, project, (*at, row, "load"))
+            yield no_such_profile(node.load, project, (*at, row, "load"))
         if (node.x_m is None) != (node.y_m is None):
             missing = "x_m" if node.x_m is None else "y_m"
             yield Fault("A position needs both east and north. Enter it.", (*at, row, missing))
@@ -118,7 +109,7 @@ def _reach_faults(site: Site) -> Iterator[Fault]:
 
 def _generator_faults(project: Project) -> Iterator[Fault]:
     site, weather, generators = project.site, project.weather, project.generators
-    for row in _repeats(generator.name for generator in generators):
+    for row in repeats(generator.name for generator in generators):
         yield Fault("Two generators have this name. Rename one.", ("generators", row, "name"))
     for row, generator in enumerate(generators):
         at = ("generators", row)
@@ -126,22 +117,14 @@ def _generator_faults(project: Project) -> Iterator[Fault]:
             continue
         if generator.source == "profile":
             if generator.profile not in project.profiles:
-                yield _no_such_profile(generator.profile, project, (*at, "profile"))
+                yield no_such_profile(generator.profile, project, (*at, "profile"))
             continue
         if generator.unit_kw is None:
             yield Fault("Enter the rated power of one unit.", (*at, "unit_kw"))
-        needs = "sunshine" if generator.source == "pv" else "wind speed"
-        if not (
-            weather and (weather.sunshine_w_m2 if needs == "sunshine" else weather.wind_speed_ms)
-        ):
-            message = f"This needs a weather file with {needs}. Upload one, or use a profile."
+        if lacking := lacking_weather(generator.source, project):
+            message = f"This needs a weather file with {lacking}. Upload one, or use a profile."
             yield Fault(message, (*at, "source"))
-    if project.wind.curve == "table":
-        if len(project.wind.table) < 2 or not any(point.power_kw for point in project.wind.table):
-            yield Fault("Enter the turbine's power at two or more wind speeds.", ("wind", "table"))
-    elif not project.wind.cut_in_ms < project.wind.rated_ms <= project.wind.cut_out_ms:
-        message = "Enter a speed above the cut-in speed, and no higher than the cut-out speed."
-        yield Fault(message, ("wind", "rated_ms"))
+    yield from turbine_faults(project)
     total = sum(generator.units for generator in generators)
     hosts = [node for node in site.nodes if node.name != site.grid_node and not node.junction]
     room = sum(total if node.max_units is None else node.max_units for node in hosts)
@@ -154,7 +137,7 @@ def _cable_faults(project: Project) -> Iterator[Fault]:
     catalogue, at = project.cables.catalogue, ("cables", "catalogue")
     if not catalogue:
         yield Fault("The catalogue is empty. Add a cable.", at)
-    for row in _repeats((cable.material, cable.mm2) for cable in catalogue):
+    for row in repeats((cable.material, cable.mm2) for cable in catalogue):
         yield Fault(f"{catalogue[row].label} is listed twice. Delete one.", (*at, row, "mm2"))
     for row, cable in enumerate(catalogue):
         if project.limits.enforce and cable.ampacity_a is None:
@@ -167,12 +150,6 @@ def _hour_faults(project: Project) -> Iterator[Fault]:
     used = {node.load for node in project.site.nodes} | {
         generator.profile for generator in working if generator.source == "profile"
     }
-    hours = {len(p.power_kw): quoted(name) for name, p in project.profiles.items() if name in used}
-    weather = project.weather
-    if weather and any(generator.source != "profile" for generator in working):
-        hours |= {
-            len(s): "the weather" for s in (weather.sunshine_w_m2, weather.wind_speed_ms) if s
-        }
-    if len(hours) > 1:
-        counts = " and ".join(f"{name} has {count:,}" for count, name in hours.items())
-        yield Fault(f"All must cover the same hours, but {counts}. Replace one.", ("profiles",))
+    return hour_faults(
+        project, sorted(filter(None, used)), any(g.source != "profile" for g in working)
+    )

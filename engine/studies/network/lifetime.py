@@ -1,13 +1,10 @@
 """Cable cost and losses as one sum of money."""
 
-from typing import TypeVar
-
 from engine.arrays import Floats
 from engine.model.equipment import Economics
 from engine.model.project import Project
 from engine.physics.money import present_value_factor
-
-Amount = TypeVar("Amount", float, Floats)
+from engine.studies.study import Amount
 
 
 def lifetime_costs(economics: Economics, cost: Amount, losses_kwh: Amount) -> Amount | None:

@@ -1,12 +1,11 @@
 """The network study's algorithms, and its run."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import cast
 
 import numpy as np
 
-from engine.errors import Fault, InfeasibleError, InputError, listed, quoted
+from engine.errors import Fault, InfeasibleError
 from engine.model.equipment import Limits
 from engine.model.project import Project
 from engine.model.result import Result
@@ -25,13 +24,15 @@ from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import lifetime_marks
 from engine.studies.network.problem import NetworkProblem
 from engine.studies.study import (
+    CURRENCY,
     AlgorithmInfo,
-    Objective,
-    Progress,
+    FrontInfo,
+    Measure,
     Study,
     Watcher,
     assemble_result,
-    with_defaults,
+    conduct,
+    search_of,
 )
 
 MOST_GENES_IN_REEF = 18_000_000  # the default reef on the largest site; memory grows with it
@@ -40,6 +41,7 @@ ALGORITHMS = {
         "Reef",
         "Mo-SL-CRO with substrates that know about cable networks. It finds the best designs.",
         generations=40,
+        settings="reef",
         substrates=tuple(GUIDED),
         offered={**GUIDED, **SUBSTRATES},
     ),
@@ -47,75 +49,43 @@ ALGORITHMS = {
         "Mo-SL-CRO",
         "The published coral reef algorithm.",
         generations=500,
+        settings="reef",
         substrates=("DE", "2PX", "SBX"),
         offered=SUBSTRATES,
     ),
     "nsga2": AlgorithmInfo(
-        "NSGA-II", "A baseline: pymoo's, on the same evaluator and repair.", 500
+        "NSGA-II", "A baseline: pymoo's, on the same evaluator and repair.", 500, "reef"
     ),
-    "mo-hs": AlgorithmInfo("Harmony search", "A baseline, on the same evaluator and repair.", 500),
+    "mo-hs": AlgorithmInfo(
+        "Harmony search", "A baseline, on the same evaluator and repair.", 500, "reef"
+    ),
 }
 
 
-def check(project: Project) -> list[Fault]:
-    return [*site_faults(project), *_search_faults(project)]
-
-
-def _search_faults(project: Project) -> Iterator[Fault]:
-    settings = project.search
-    if settings.algorithm and settings.algorithm not in ALGORITHMS:
-        message = f"There is no algorithm {quoted(settings.algorithm)}. Use {listed(ALGORITHMS)}."
-        yield Fault(message, ("search", "algorithm"))
-        return
-    info = ALGORITHMS[settings.algorithm or next(iter(ALGORITHMS))]
+def _faults(project: Project) -> list[Fault]:
+    faults, reef = site_faults(project), project.search.reef
     genes = len(project.site.nodes) ** 2 // 2
-    if genes * settings.reef.rows * settings.reef.columns > MOST_GENES_IN_REEF:
+    if genes * reef.rows * reef.columns > MOST_GENES_IN_REEF:
         message = (
             f"For this many nodes, the reef can have {MOST_GENES_IN_REEF // genes} cells. Use "
             "fewer rows or columns."
         )
-        yield Fault(message, ("search", "reef", "rows"))
-    if info.offered and settings.substrates is not None:
-        at = ("search", "substrates")
-        if not settings.substrates:
-            yield Fault("No substrate is chosen. Choose at least one.", at)
-        for key in settings.substrates:
-            if key not in info.offered:
-                choices = listed(info.offered, most=len(info.offered))
-                yield Fault(f"{info.title} has no substrate {quoted(key)}. Use {choices}.", at)
+        faults.append(Fault(message, ("search", "reef", "rows")))
+    return faults
 
 
-def run(project: Project, watcher: Watcher) -> Result | None:
-    if faults := check(project):
-        raise InputError(*faults)
-    settings = with_defaults(project.search, ALGORITHMS)
-    assert settings.generations is not None
+def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Result | None:
     layout = Layout(project, nearby_routes if "NEAR" in (settings.substrates or ()) else None)
     _compile(settings.algorithm, settings.substrates, project.limits.enforce)
-    search = Search(
-        Archive(NetworkProblem(layout)),
-        Budget(settings.generations, settings.seconds),
-        watcher.wants_stop,
-    )
-    archive = search.archive
+    archive = Archive(NetworkProblem(layout))
+    search = search_of(archive, settings, watcher)
 
     def result() -> Result | None:
         members = archive.thinned()
         designs = [layout.design(archive.genomes[m], *archive.objectives[m]) for m in members]
-        return assemble_result("network", settings, search, designs) if designs else None
+        return assemble_result("network", settings, search, designs)
 
-    def report() -> None:
-        watcher.report(
-            Progress(
-                search.fraction_done,
-                search.seconds,
-                archive.evaluations,
-                lambda: archive.objectives[archive.thinned()],
-                result,
-            )
-        )
-
-    search.run(lambda: _start(search, settings), report)
+    conduct(search, lambda: _start(search, settings), watcher, result)
     if not archive.genomes and not search.stopped_early:
         raise InfeasibleError(_why_nothing_fits(layout, archive))
     return result()
@@ -171,14 +141,27 @@ def _why_nothing_fits(layout: Layout, archive: Archive) -> str:
     )
 
 
+_OBJECTIVES = (
+    Measure("cost", "Cable cost", CURRENCY, "Cheapest"),
+    Measure("losses_kwh", "Yearly losses", "kWh", "Lowest losses"),
+)
 NETWORK = Study(
     title="Cable network",
-    objectives=(
-        Objective("cost", "Cable cost", None, "Cheapest"),
-        Objective("losses_kwh", "Yearly losses", "kWh", "Lowest losses"),
-    ),
+    question="Which cables, how thick, and where do the generators go?",
+    fronts=(FrontInfo("network", "Cost and losses", _OBJECTIVES, marks=lifetime_marks),),
     algorithms=ALGORITHMS,
-    check=check,
-    run=run,
-    marks=lifetime_marks,
+    parts=(
+        "site",
+        "profiles",
+        "weather",
+        "generators",
+        "pv",
+        "wind",
+        "cables",
+        "limits",
+        "economics",
+    ),
+    input_faults=_faults,
+    search=_search,
+    sweeps=("algorithms", "alone", "combinations", "prey"),
 )

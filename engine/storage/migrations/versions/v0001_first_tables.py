@@ -34,6 +34,7 @@ def upgrade() -> None:
         "runs",
         sa.Column("id", sa.String(32), primary_key=True),
         _owner("project_id", "projects", primary_key=False),
+        sa.Column("study", sa.String(16), nullable=False),
         sa.Column("status", sa.String(16), nullable=False),
         *_required(sa.Text, "title", "message"),
         *_required(sa.Integer, "number", "designs"),

@@ -1,8 +1,6 @@
 """The guided substrates. Each larva aims at one budget and anneals towards it, on any core."""
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints
 from engine.compiled import random_state
+from engine.parallel import in_parallel
 from engine.search.archive import Archive
 from engine.search.substrates import Breed, Spawning
 from engine.studies.network.guided.aims import Front, Larva, around
@@ -41,10 +40,6 @@ _GOLDEN = (5**0.5 - 1) / 2
 _BEATS_FRONT = 1 - 1e-9
 
 Grow = Callable[["Guide", Larva], Genomes]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Guide:
@@ -95,8 +90,7 @@ class Guide:
         def work(larva: Larva) -> Genomes:
             return larva.genome[None] if self.must_end() else grow(self, larva)
 
-        with ThreadPoolExecutor(cores()) as pool:
-            return np.concatenate(list(pool.map(work, larvae)))
+        return np.concatenate(in_parallel(work, larvae))
 
     def _patch(self, larva: Larva, size: float) -> Ints:
         """Some nodes that lie together."""

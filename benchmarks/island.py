@@ -1,0 +1,99 @@
+"""The island study against Microgrids.py, and its default search against trying every design.
+
+python -m benchmarks.island
+"""
+
+import resource
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import microgrids
+import numpy as np
+
+from benchmarks.common import print_table, run_command, seconds_of
+from engine.model.result import Result
+from engine.physics import dispatch as d
+from engine.readers.case import example_path, read_case
+from engine.search.archive import WholeArchive
+from engine.search.driver import Budget, Search
+from engine.search.lattice import Enumeration
+from engine.search.metrics import normalised_hypervolume
+from engine.studies.island.inputs import hours_of
+from engine.studies.island.problem import IslandProblem
+from tests import islands
+
+
+def _rows() -> Iterator[list[object]]:
+    case = example_path("island")
+    project = read_case(case).project
+    hours = hours_of(project)
+    designs = (
+        np.random.default_rng(0)
+        .integers([0, 0, 0, 1, 0, 0], [101, 51, 6, 101, 1, 1], (8192, 6))
+        .astype(float)
+    )
+    d.simulate(designs[:1], hours, islands.PLANT)
+    own_s = seconds_of(lambda: d.simulate(designs, hours, islands.PLANT), 3) / len(designs)
+    peer_s = (
+        seconds_of(
+            lambda: [
+                microgrids.sim_operation(islands.peer_microgrid(one, hours, 0))
+                for one in designs[:10]
+            ],
+            3,
+        )
+        / 10
+    )
+    yield [
+        "A design-year on one core",
+        f"{own_s * 1e6:.1f} µs; Microgrids.py {peer_s * 1e3:.0f} ms; {peer_s / own_s:,.0f} times",
+        "1,000 times",
+    ]
+
+    problem = IslandProblem(project, hours)
+    search = Search(WholeArchive(problem), Budget(None), lambda: False)
+    search.run(lambda: Enumeration(search), lambda: None)
+    memory_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    whole = search.archive.objectives
+    yield [
+        "`exhaustive`",
+        f"{search.archive.evaluations:,} designs in {search.seconds:.0f} s and {memory_mb:.0f} "
+        f"MB; {len(whole):,} on the front",
+        "5 min, 1 GB",
+    ]
+
+    with tempfile.TemporaryDirectory() as folder:
+        for algorithm, seed in (
+            ("whole-year", 1),
+            ("whole-year", 2),
+            ("whole-year", 3),
+            ("blmopso", 1),
+        ):
+            began = time.perf_counter()
+            result = Result.model_validate(
+                run_command(
+                    case, Path(folder) / "out.json", "--algorithm", algorithm, "--seed", str(seed)
+                )[0]
+            )
+            spent = f"{time.perf_counter() - began:.1f} s with start-up"
+            if algorithm == "blmopso":  # it rates two days, so its front is not of the same problem
+                yield ["`blmopso`", spent, ""]
+                continue
+            assert result.second_front is not None
+            pairs = (result, whole), (result.second_front, problem.plain.objectives)
+            goals, plain = (
+                normalised_hypervolume(own.front(), [best]) / normalised_hypervolume(best, [best])
+                for own, best in pairs
+            )
+            yield [
+                f"`whole-year`, seed {seed}",
+                f"{spent}; {goals:.2%} of the whole front's hypervolume on the goals, "
+                f"{plain:.2%} on plain axes",
+                "10 s, 99.5%",
+            ]
+
+
+if __name__ == "__main__":
+    print_table(["Island example", "Measured", "Target"], _rows())

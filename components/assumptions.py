@@ -1,0 +1,59 @@
+"""The settings that a run had, in words."""
+
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from components import words
+from components.fields import titled, to_form
+from engine.model.project import Project
+from engine.model.search import SearchSettings
+from engine.studies.registry import STUDIES
+
+_WORDS = {
+    "pv": "PV",
+    "ev": "EV",
+    "catalogue": "Cable catalogue",
+    "existing": "Existing cables",
+    "forbidden": "Forbidden routes",
+}
+
+
+def settings_of(project: Project, search: SearchSettings) -> Iterator[tuple[str, object]]:
+    """Each title with its value as text; a table or a series comes as it is."""
+    study = STUDIES[project.study]
+    group = study.algorithms[str(search.algorithm)].settings
+    yield from _flattened(project, "", project.economics.currency, study.parts)
+    yield from _flattened(
+        search, "", "", ("algorithm", "substrates", "generations", "seconds", "seed", group)
+    )
+
+
+def _flattened(
+    model: BaseModel, prefix: str, currency: str, only: tuple[str, ...] = ()
+) -> Iterator[tuple[str, object]]:
+    for name, value in model:
+        info, title = (
+            type(model).model_fields[name],
+            _WORDS.get(name, name.replace("_", " ").capitalize()),
+        )
+        if only and name not in only:
+            continue
+        if info.title:
+            yield prefix + titled(info, currency), _shown(to_form(info, value))
+        elif isinstance(value, BaseModel) and name not in ("weather", "origin", "grid"):
+            yield from _flattened(
+                value,
+                f"{prefix[:-2]}, {words.in_sentence(title)}: " if prefix else f"{title}: ",
+                currency,
+            )
+        else:
+            yield prefix + title, value
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "On" if value else "Off"
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value)) or "–"
+    return f"{value:,.10g}" if isinstance(value, float) else str(value) or "–"

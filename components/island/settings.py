@@ -1,0 +1,77 @@
+"""The Site page's tabs for the island study."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, callback
+
+from components import ui, workspace
+from components.fields import field_matrix, fields, fields_of
+from components.tables import save_and_refresh, table
+from engine.model.edits import with_value
+from engine.model.island import KINDS, RELATION_PRESETS
+from engine.model.project import Project
+from engine.studies.island.costs import KIND_TITLES
+
+
+def equipment(project: Project) -> ui.Element:
+    paths = {title: f"island.{kind}" for title, kind in zip(KIND_TITLES, KINDS, strict=True)}
+    units = ui.card(
+        "Units",
+        ui.hint(
+            "The defaults are those of Echeverri Martínez et al. (2020), in dollars of that "
+            "time. Enter your own."
+        ),
+        field_matrix(project, paths),
+        fields(project, "island.pv_profile", "island.wind_profile"),
+    )
+    more = [
+        ui.card("Diesel", fields_of(project, "island.fuel")),
+        ui.card("Battery", fields_of(project, "island.storage")),
+    ]
+    return ui.columns((7, units), (5, dmc.Stack(more)))
+
+
+def goals(project: Project) -> ui.Element:
+    presets = [
+        dmc.Button(
+            name,
+            id={"type": "relation-preset", "name": name},
+            variant="default",
+            size="compact-sm",
+            fw=500,
+        )
+        for name in RELATION_PRESETS
+    ]
+    matrix = ui.card(
+        "How each KPI bears on each goal",
+        ui.hint(
+            "1 is very low, 3 low, 5 medium, 7 high and 9 very high. A workshop can fill these in."
+        ),
+        dmc.Group([dmc.Text("Presets", size="sm", fw=500), *presets], gap=6),
+        table(project, "island.relations", None, 12),
+    )
+    weights = ui.card("Weights of the goals", fields_of(project, "island.goal_weights", cols=4))
+    limits = ui.card(
+        "Limits",
+        fields(project, "island.most_unserved", "island.budget", "island.most_area_m2", cols=3),
+    )
+    money = ui.card(
+        "Money",
+        fields_of(project, "economics"),
+        fields(project, "island.land_price_per_m2", "island.co2_price_per_t"),
+    )
+    rules = ui.card(
+        "Cycle charging rules",
+        ui.hint("Each design takes the best of these and load following."),
+        table(project, "island.cycle_rules", "a rule", 3),
+    )
+    return ui.columns((7, dmc.Stack([matrix, weights])), (5, dmc.Stack([limits, money, rules])))
+
+
+@callback(
+    Input({"type": "relation-preset", "name": ALL}, "n_clicks"),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+)
+def apply_preset(_clicks: list[int | None], project_id: str) -> None:
+    relations = RELATION_PRESETS[ui.pressed()["name"]]
+    save_and_refresh(project_id, lambda project: with_value(project, "island.relations", relations))

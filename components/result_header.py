@@ -1,0 +1,101 @@
+"""Finding the result that an address names, choosing another, and what must be said of it."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, callback, ctx
+
+from components import explorer, run_status, ui, workspace
+from components.workspace import SECOND_FRONT, Outcome
+from engine.storage.database import NotFoundError
+from engine.storage.runs import Status
+from engine.studies.registry import STUDIES
+
+
+def find(project_id: str, outcome_id: str) -> Outcome | None:
+    """None if the latest is asked for, and there is none."""
+    workspace.home().projects.get(project_id)
+    ids = [run.id for run in workspace.runs_with_designs(project_id)]
+    if outcome_id == "latest":
+        return workspace.outcome(ids[0]) if ids else None
+    if outcome_id.removesuffix(SECOND_FRONT) not in ids:
+        raise NotFoundError("This run was deleted, or has no designs yet.")
+    return workspace.outcome(outcome_id)
+
+
+def chosen_index(outcome: Outcome, number: str) -> int:
+    """Of the design with that number, or else of the recommended one."""
+    is_known = number.isdecimal() and 1 <= int(number[:9]) <= outcome.result.size
+    return int(number) - 1 if is_known else explorer.recommended(outcome)[1]
+
+
+def nothing_yet(title: str, project_id: str) -> ui.Element:
+    onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
+    return [
+        ui.page_header(title, workspace.home().projects.name(project_id)),
+        ui.empty_state(
+            "No results yet", "Start a search. Its front and its designs will show here.", onward
+        ),
+    ]
+
+
+def chooser(outcome: Outcome, page: str) -> ui.Element:
+    """Leads to the same page for another run, or for the run's other front."""
+    run = outcome.run
+
+    def url(outcome_id: str) -> str:
+        return workspace.project_url(run.project_id, f"{page}/{outcome_id}")
+
+    runs = [
+        {"value": url(other.id), "label": run_status.name(other)}
+        for other in workspace.runs_with_designs(run.project_id)
+    ]
+    controls = [
+        dmc.Select(
+            id={"type": "go-to", "name": "run"},
+            data=runs,
+            value=url(run.id),
+            allowDeselect=False,
+            w=340,
+            **ui.aria("Run"),
+        )
+    ]
+    if workspace.outcome(run.id).result.second_front:
+        titles = [front.title for front in STUDIES[outcome.inputs.study].fronts]
+        fronts = [
+            {"value": url(run.id + end), "label": title}
+            for end, title in zip(("", SECOND_FRONT), titles, strict=True)
+        ]
+        controls.insert(
+            0,
+            dmc.SegmentedControl(
+                id={"type": "go-to", "name": "front"},
+                data=fronts,
+                value=url(outcome.id),
+                color="reef",
+            ),
+        )
+    return dmc.Group(controls, gap="xs")
+
+
+@callback(Input({"type": "go-to", "name": ALL}, "value"), prevent_initial_call=True)
+def go(_urls: list[str]) -> None:
+    if len(ctx.triggered) == 1 and ctx.triggered[0]["value"]:
+        ui.go_to(ctx.triggered[0]["value"])
+
+
+def cautions(outcome: Outcome) -> list[str]:
+    run, found = outcome.run, list(outcome.result.notes)
+    if run.status != Status.FINISHED:
+        found.append(
+            f"This run was {run.status} at {run.fraction_done:.0%}. This is the front that it had."
+        )
+    project = workspace.home().projects.get(run.project_id)
+    if changed := STUDIES[outcome.inputs.study].changed_parts(project, outcome.inputs):
+        found.append(
+            f"The project has changed since this run ({', '.join(changed)}). The results show "
+            "the inputs that the run had."
+        )
+    return found
+
+
+def notices(outcome: Outcome) -> list[ui.Element]:
+    return [dmc.Alert(text, color="orange", py="xs") for text in cautions(outcome)]

@@ -1,0 +1,89 @@
+"""What each study must say of a design. The Results page, the board and the report show it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from components import charts, ui, words
+from components.blocks import Note, Panel, Table, Tiles
+from components.workspace import Outcome
+from engine.model.result import Design
+
+
+@dataclass(frozen=True)
+class Choice:
+    index: int
+    edits: list[dict[str, Any]] = field(default_factory=list)  # a planner's own changes
+    options: Mapping[str, Any] = field(default_factory=dict)  # the values of the view's controls
+
+
+@dataclass(frozen=True)
+class Headline:
+    tiles: Tiles
+    sentence: str
+    figure: charts.Figure
+    notes: Sequence[Note]
+    changed_point: tuple[float, float] | None = None  # the objectives after the planner's changes
+
+
+def option_id(name: Any) -> dict[str, Any]:
+    """For a control whose value reaches the view as an option."""
+    return {"type": "view-option", "name": name}
+
+
+class View(ABC):
+    """Shows any design of one result."""
+
+    tabs: Mapping[str, str]
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome, self.project = outcome, outcome.inputs
+        self.currency = self.project.economics.currency
+
+    def design(self, choice: Choice) -> Design:
+        return self.outcome.result.designs[choice.index]
+
+    def figure_of(self, design: Design, key: str) -> str:
+        measure = self.outcome.info.measures[key]
+        return words.amount(measure.shown(design.value(key)), measure.unit_in(self.project))
+
+    def tiles_of(self, design: Design, *keys: str) -> Tiles:
+        measures = self.outcome.info.measures
+        return Tiles({measures[key].title: self.figure_of(design, key) for key in keys})
+
+    def action(self) -> ui.Element:
+        """A control beside the design's name."""
+        return None
+
+    def controls(self) -> ui.Element:
+        return None
+
+    def search_panels(self) -> list[Panel]:
+        return []
+
+    @abstractmethod
+    def describe(self, choice: Choice) -> str:
+        """What to build, in plain words."""
+
+    @abstractmethod
+    def headline(self, choice: Choice) -> Headline: ...
+
+    @abstractmethod
+    def panels(self, tab: str, choice: Choice) -> list[Panel]: ...
+
+    @abstractmethod
+    def materials(self, choice: Choice) -> Table: ...
+
+
+def units_table(
+    design: Design, nodes: Sequence[str], titles: Mapping[str, str] | None = None
+) -> Table:
+    """The units of each kind at each node that has any."""
+    kinds = {kind: at for kind, at in design.units.items() if any(at.values())}
+    rows = [[name, *(at.get(name) or None for at in kinds.values())] for name in nodes]
+    return Table(
+        {"Node": None, **{f"{(titles or {}).get(kind, kind)} units": ",d" for kind in kinds}},
+        [row for row in rows if any(row[1:])],
+        ["All units", *(sum(at.values()) for at in kinds.values())],
+    )

@@ -1,0 +1,255 @@
+"""Hour-by-hour operation of renewables, a battery and engines that run on fuel.
+
+The charge is counted from the battery's lowest allowed level, and power is in kW for an hour.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compiled import kernel, step_kernel
+
+# The columns of a design: its units, and the shares of the usable charge below which the engines
+# start, and up to which they go on. Load following has zero for both.
+PV, WIND, ENGINES, BATTERIES, START_BELOW, STOP_AT = range(6)
+# The totals over all hours.
+(
+    ENGINE_KWH, ENGINE_UNIT_H, CLEAN_H, RENEWABLES_SHORT_KWH, UNSERVED_KWH, SHORT_SHARES,
+    WORST_SHORT_SHARE, SHORTAGES, SPILLED_KWH, DISCHARGED_KWH, FIRST_CHARGE_KWH, LAST_CHARGE_KWH,
+) = range(12)  # fmt: skip
+TOTALS = 12
+WARM_UP_H = 168
+NOTHING_KW = 1e-9
+
+_LANES = 64  # designs that advance together; a constant, so that the loop over them vectorises
+_RUNNING, _WAS_SHORT, _DESIGN = TOTALS, TOTALS + 1, TOTALS + 2
+
+
+class Plant(NamedTuple):
+    """One engine, and one battery."""
+
+    engine_kw: float
+    least_engine_kw: float
+    usable_kwh: float
+    battery_kw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    kept_per_h: float
+
+
+class Hours(NamedTuple):
+    load_kw: Floats
+    pv_kw: Floats  # of one unit
+    wind_kw: Floats
+
+
+class Flows(NamedTuple):
+    """One design's operation in each hour."""
+
+    engine_kw: Floats
+    battery_kw: Floats  # positive when it discharges
+    unserved_kw: Floats
+    spilled_kw: Floats
+    charge_kwh: Floats  # at the end of the hour
+
+
+@step_kernel
+def battery_limits(charge: float, batteries: float, plant: Plant) -> tuple[float, float]:
+    """The most that the batteries can give, and take."""
+    most_kw = batteries * plant.battery_kw
+    room_kw = (batteries * plant.usable_kwh - charge) * (1 / plant.charge_efficiency)
+    return min(charge * plant.discharge_efficiency, most_kw), min(room_kw, most_kw)
+
+
+@step_kernel
+def engine_output(wish_kw: float, engines: float, plant: Plant) -> tuple[float, float]:
+    """The power and the units running: as few as can give the wish, none below its least load."""
+    power_kw = min(wish_kw, engines * plant.engine_kw)
+    running = np.ceil((power_kw - NOTHING_KW) * (1 / plant.engine_kw))
+    return max(power_kw, running * plant.least_engine_kw), running
+
+
+@step_kernel
+def balance(
+    rest_kw: float, give_kw: float, take_kw: float, charge: float, plant: Plant
+) -> tuple[float, float, float, float]:
+    """The battery's power, the unserved and the spilled power, and the new charge."""
+    battery_kw = max(min(rest_kw, give_kw), -take_kw)
+    drawn = max(battery_kw * (1 / plant.discharge_efficiency), battery_kw * plant.charge_efficiency)
+    gap_kw = rest_kw - battery_kw
+    return battery_kw, max(gap_kw, 0.0), max(-gap_kw, 0.0), max(charge - drawn, 0.0)
+
+
+@step_kernel
+def _wish_kw(
+    net_kw: float,
+    give_kw: float,
+    take_kw: float,
+    charge: float,
+    was_running: bool,
+    start_kwh: float,
+    stop_kwh: float,
+) -> float:
+    short_kw = max(net_kw - give_kw, 0.0)
+    is_due = (charge < start_kwh) | (was_running & (charge < stop_kwh - NOTHING_KW))
+    is_cycling = (stop_kwh > 0) & (net_kw > 0) & (is_due | (short_kw > NOTHING_KW))
+    return net_kw + take_kw if is_cycling else short_kw
+
+
+@step_kernel
+def add_hour(
+    totals: Floats,
+    at: int,
+    stride: int,
+    per_load: float,
+    short_kw: float,
+    engine_kw: float,
+    running: float,
+    battery_kw: float,
+    unserved_kw: float,
+    spilled_kw: float,
+) -> None:
+    """Count an hour into totals that lie `stride` apart, with two states after them."""
+    is_short = 1.0 if unserved_kw > NOTHING_KW else 0.0
+    worst = at + WORST_SHORT_SHARE * stride
+    totals[at + ENGINE_KWH * stride] += engine_kw
+    totals[at + ENGINE_UNIT_H * stride] += running
+    totals[at + CLEAN_H * stride] += 0.0 if running > 0 else 1 - is_short
+    totals[at + RENEWABLES_SHORT_KWH * stride] += short_kw
+    totals[at + UNSERVED_KWH * stride] += unserved_kw
+    totals[at + SHORT_SHARES * stride] += unserved_kw * per_load
+    totals[worst] = max(totals[worst], unserved_kw * per_load)
+    totals[at + SHORTAGES * stride] += is_short * (1 - totals[at + _WAS_SHORT * stride])
+    totals[at + SPILLED_KWH * stride] += spilled_kw
+    totals[at + DISCHARGED_KWH * stride] += max(battery_kw, 0.0)
+    totals[at + _RUNNING * stride], totals[at + _WAS_SHORT * stride] = running, is_short
+
+
+@step_kernel
+def _advance(state: Floats, hours: Hours, first: int, plant: Plant) -> None:
+    for hour in range(first, len(hours.load_kw)):
+        load_kw, pv_kw, wind_kw = hours.load_kw[hour], hours.pv_kw[hour], hours.wind_kw[hour]
+        per_load = 1 / max(load_kw, NOTHING_KW)
+        for lane in range(_LANES):
+            own = _DESIGN * _LANES + lane
+            net_kw = (
+                load_kw - state[own + PV * _LANES] * pv_kw - state[own + WIND * _LANES] * wind_kw
+            )
+            charge = state[LAST_CHARGE_KWH * _LANES + lane] * plant.kept_per_h
+            give_kw, take_kw = battery_limits(charge, state[own + BATTERIES * _LANES], plant)
+            wish_kw = _wish_kw(
+                net_kw,
+                give_kw,
+                take_kw,
+                charge,
+                state[_RUNNING * _LANES + lane] > 0,
+                state[own + START_BELOW * _LANES],
+                state[own + STOP_AT * _LANES],
+            )
+            engine_kw, running = engine_output(wish_kw, state[own + ENGINES * _LANES], plant)
+            battery_kw, unserved_kw, spilled_kw, charge = balance(
+                net_kw - engine_kw, give_kw, take_kw, charge, plant
+            )
+            state[LAST_CHARGE_KWH * _LANES + lane] = charge
+            add_hour(
+                state,
+                lane,
+                _LANES,
+                per_load,
+                max(net_kw - give_kw, 0.0),
+                engine_kw,
+                running,
+                battery_kw,
+                unserved_kw,
+                spilled_kw,
+            )
+
+
+@kernel
+def _totals(designs: Floats, hours: Hours, plant: Plant, warm_up_h: int) -> Floats:
+    totals = np.empty((len(designs), TOTALS))
+    state = np.zeros((_DESIGN + designs.shape[1]) * _LANES)
+    for first in range(0, len(designs), _LANES):
+        count = min(_LANES, len(designs) - first)
+        state[:] = 0
+        for lane in range(count):
+            for column in range(designs.shape[1]):
+                scale = (
+                    designs[first + lane, BATTERIES] * plant.usable_kwh
+                    if column >= START_BELOW
+                    else 1.0
+                )
+                state[(_DESIGN + column) * _LANES + lane] = designs[first + lane, column] * scale
+        for first_hour in (max(0, len(hours.load_kw) - warm_up_h), 0):
+            for lane in range(_LANES):
+                charge = state[LAST_CHARGE_KWH * _LANES + lane]
+                for row in range(_DESIGN):
+                    state[row * _LANES + lane] = charge if FIRST_CHARGE_KWH <= row < TOTALS else 0.0
+            _advance(state, hours, first_hour, plant)
+        for lane in range(count):
+            for row in range(TOTALS):
+                totals[first + lane, row] = state[row * _LANES + lane]
+    return totals
+
+
+def simulate(designs: Floats, hours: Hours, plant: Plant) -> Floats:
+    """The totals of each design. No battery ends emptier than it began.
+
+    It begins with what the last week leaves in an empty one; or empty, where that is too much.
+    """
+    totals = _totals(designs, hours, plant, WARM_UP_H)
+    overdrawn = totals[:, LAST_CHARGE_KWH] < totals[:, FIRST_CHARGE_KWH] - NOTHING_KW
+    if overdrawn.any():
+        totals[overdrawn] = _totals(designs[overdrawn], hours, plant, 0)
+    return totals
+
+
+@kernel
+def _trace(design: Floats, hours: Hours, plant: Plant, charge: float) -> Floats:
+    flows, running = np.empty((5, len(hours.load_kw))), 0.0
+    usable_kwh = design[BATTERIES] * plant.usable_kwh
+    for hour in range(len(hours.load_kw)):
+        net_kw = (
+            hours.load_kw[hour]
+            - design[PV] * hours.pv_kw[hour]
+            - design[WIND] * hours.wind_kw[hour]
+        )
+        charge *= plant.kept_per_h
+        give_kw, take_kw = battery_limits(charge, design[BATTERIES], plant)
+        wish_kw = _wish_kw(
+            net_kw,
+            give_kw,
+            take_kw,
+            charge,
+            running > 0,
+            design[START_BELOW] * usable_kwh,
+            design[STOP_AT] * usable_kwh,
+        )
+        flows[0, hour], running = engine_output(wish_kw, design[ENGINES], plant)
+        flows[1, hour], flows[2, hour], flows[3, hour], charge = balance(
+            net_kw - flows[0, hour], give_kw, take_kw, charge, plant
+        )
+        flows[4, hour] = charge
+    return flows
+
+
+def trace(design: Floats, hours: Hours, plant: Plant) -> Flows:
+    """Every hour of what `simulate` sums."""
+    first_charge = simulate(design[None], hours, plant)[0, FIRST_CHARGE_KWH]
+    return Flows(*_trace(design, hours, plant, first_charge))
+
+
+def typical_start_h(hours: Hours, days: int) -> int:
+    """The first hour of the days in a row whose load, sun and wind are nearest their means."""
+    whole_days = len(hours.load_kw) // 24
+    if whole_days <= days:
+        return 0
+    daily = np.array(hours)[:, : 24 * whole_days].reshape(3, whole_days, 24).sum(axis=2)
+    windows = np.lib.stride_tricks.sliding_window_view(daily, days, axis=1).mean(axis=2)
+    means = daily.mean(axis=1, keepdims=True)
+    return 24 * int((((windows - means) / np.where(means, means, 1)) ** 2).sum(axis=0).argmin())
+
+
+def stretch(hours: Hours, first_h: int, count: int) -> Hours:
+    return Hours(*(np.array(series[first_h : first_h + count]) for series in hours))

@@ -1,0 +1,1 @@
+"""Sizing an islanded microgrid (Echeverri Martínez et al. 2020)."""

@@ -1,0 +1,116 @@
+"""The island study's load and unit outputs, and what must hold before it runs."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import Fault
+from engine.model.island import GOALS, KPI_KEYS
+from engine.model.project import Project
+from engine.physics.dispatch import Hours
+from engine.physics.generation import weather_output_per_kw
+from engine.search.lattice import MOST_ENUMERATED
+from engine.studies.inputs import hour_faults, lacking_weather, no_such_profile, turbine_faults
+
+_SOURCES = {"pv": "PV", "wind": "wind"}
+
+
+def loads_of(project: Project) -> list[tuple[str, float]]:
+    """Profile and scale of each node's load; with none, every profile that is not an output."""
+    outputs = {
+        project.island.pv_profile,
+        project.island.wind_profile,
+        *(g.profile for g in project.generators),
+    }
+    placed = [(node.load, node.load_scale) for node in project.site.nodes if node.load]
+    return placed or [(name, 1.0) for name in project.profiles if name not in outputs]
+
+
+def _load_kw(project: Project) -> Floats:
+    return np.sum(
+        [scale * project.profiles[name].power_kw.values for name, scale in loads_of(project)],
+        axis=0,
+    )
+
+
+def _is_used(source: str, project: Project) -> bool:
+    asset = getattr(project.island, source)
+    return bool(asset.most_units or asset.baseline_units)
+
+
+def hours_of(project: Project) -> Hours:
+    load_kw, outputs = _load_kw(project), []
+    for source in _SOURCES:
+        if not _is_used(source, project):
+            outputs.append(np.zeros_like(load_kw))
+        elif name := getattr(project.island, f"{source}_profile"):
+            outputs.append(np.array(project.profiles[name].power_kw.values))
+        else:
+            outputs.append(
+                weather_output_per_kw(source, project) * getattr(project.island, source).size
+            )
+    return Hours(load_kw, *outputs)
+
+
+def island_faults(project: Project) -> list[Fault]:
+    return [*_series_faults(project), *turbine_faults(project), *_setting_faults(project)]
+
+
+def _series_faults(project: Project) -> Iterator[Fault]:
+    used, uses_weather = [name for name, _ in loads_of(project)], False
+    faults = (
+        []
+        if used
+        else [Fault("There is no load yet. Upload one, or use a typical load.", ("profiles",))]
+    )
+    for row, node in enumerate(project.site.nodes):
+        if node.load and node.load not in project.profiles:
+            faults.append(no_such_profile(node.load, project, ("site", "nodes", row, "load")))
+    for source, title in _SOURCES.items():
+        if not _is_used(source, project):
+            continue
+        name = getattr(project.island, f"{source}_profile")
+        used.append(name)
+        uses_weather |= not name
+        if name and name not in project.profiles:
+            faults.append(no_such_profile(name, project, ("island", f"{source}_profile")))
+        elif not name and (lacking := lacking_weather(source, project)):
+            message = (
+                f"There is no weather with {lacking}. Upload a weather file, or set the most and "
+                f"the baseline units of {title} to 0."
+            )
+            faults.append(Fault(message, ("weather",)))
+    faults += hour_faults(project, used, uses_weather)
+    if not faults and _load_kw(project).sum() <= 0:
+        faults.append(Fault("The loads add up to no energy. Check their scale.", ("profiles",)))
+    yield from faults
+
+
+def _setting_faults(project: Project) -> Iterator[Fault]:
+    island = project.island
+    if sorted(relation.kpi for relation in island.relations) != sorted(KPI_KEYS):
+        yield Fault(
+            "Each of the twelve KPIs needs one row. Start again from a preset.",
+            ("island", "relations"),
+        )
+    for goal in GOALS:
+        if island.relations and not any(getattr(relation, goal) for relation in island.relations):
+            yield Fault(
+                "No KPI bears on this goal. Give one a value above 0.",
+                ("island", "relations", 0, goal),
+            )
+    for row, rule in enumerate(island.cycle_rules):
+        if rule.start_below_percent > rule.stop_at_percent:
+            yield Fault(
+                "Enter a charge no lower than the one at which it starts.",
+                ("island", "cycle_rules", row, "stop_at_percent"),
+            )
+    count = math.prod(asset.most_units + 1 for asset in island.assets)
+    if project.search.algorithm == "exhaustive" and count > MOST_ENUMERATED:
+        message = (
+            f"The bounds allow {count:,} designs, and at most {MOST_ENUMERATED:,} can all be "
+            "tried. Lower the most units, or use the default algorithm."
+        )
+        yield Fault(message, ("search", "algorithm"))

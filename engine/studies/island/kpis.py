@@ -1,0 +1,145 @@
+"""The twelve KPIs, and the four goals that weigh their improvement over the baseline."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compiled import kernel, step_kernel
+from engine.model.island import GOALS, KPI_KEYS
+from engine.physics import dispatch as d
+from engine.studies.study import CURRENCY, Measure
+
+COST, CO2 = KPI_KEYS.index("lifetime_cost"), KPI_KEYS.index("co2_t")
+KPI_COUNT, GOAL_COUNT = len(KPI_KEYS), len(GOALS)
+KPIS = (
+    Measure(
+        "renewable_capacity_share",
+        "Renewable share of capacity",
+        "%",
+        higher_is_better=True,
+        scale=100,
+    ),
+    Measure("renewables_short_share", "Load beyond renewables and battery", "%", scale=100),
+    Measure(
+        "renewable_hours_share",
+        "Hours fully served without diesel",
+        "%",
+        higher_is_better=True,
+        scale=100,
+    ),
+    Measure("saidi_h", "Time without power (SAIDI)", "h a year"),
+    Measure("saifi", "Interruptions (SAIFI)", "a year"),
+    Measure("not_supplied_kwh", "Energy not supplied, with outages", "kWh a year"),
+    Measure("spilled_kwh", "Spilled energy", "kWh a year"),
+    Measure("lifetime_cost", "Lifetime cost", CURRENCY, "Cheapest"),
+    Measure("lcoe_per_kwh", "Cost of energy (LCOE)", f"{CURRENCY}/kWh"),
+    Measure("co2_t", "Lifetime CO₂", "t", "Least CO₂"),
+    Measure("sox_kg", "Lifetime SOx", "kg"),
+    Measure("nox_kg", "Lifetime NOx", "kg"),
+)
+_HIGHER_IS_BETTER = tuple(measure.higher_is_better for measure in KPIS)
+_SAME = 1e-7  # two KPIs that are both below this count as equal
+
+
+class Terms(NamedTuple):
+    """The constants of a project. Arrays have one value for each kind of unit."""
+
+    size: Floats
+    unit_lifetime_cost: Floats
+    unit_construction_t: Floats
+    offline_h: Floats
+    failures: Floats
+    sox_g_per_kwh: Floats
+    nox_g_per_kwh: Floats
+    hours: float  # that are simulated; the next three are sums over them
+    load_kwh: float
+    unit_pv_kwh: float
+    unit_wind_kwh: float
+    years: float
+    present_value_factor: float
+    fuel_l_per_kwh: float
+    fuel_l_per_unit_h: float
+    cost_per_l: float  # with the price of its CO₂
+    lubricant_cost_per_unit_h: float
+    co2_t_per_l: float
+
+
+@step_kernel
+def fill_kpis(units: Floats, totals: Floats, terms: Terms, kpis: Floats) -> None:
+    """Eqs. 5 to 29, in the order of KPI_KEYS. Yearly figures are scaled from the hours given."""
+    to_year = 8760 / terms.hours
+    renewable_kw = units[d.PV] * terms.size[d.PV] + units[d.WIND] * terms.size[d.WIND]
+    served_kwh = max(terms.load_kwh - totals[d.UNSERVED_KWH], 0.0)
+    given_kwh = (
+        units[d.PV] * terms.unit_pv_kwh,
+        units[d.WIND] * terms.unit_wind_kwh,
+        totals[d.ENGINE_KWH],
+        totals[d.DISCHARGED_KWH],
+    )
+    per_given = 1 / max(given_kwh[0] + given_kwh[1] + given_kwh[2] + given_kwh[3], _SAME)
+    offline_h = failures = cost = co2_t = sox_g = nox_g = 0.0
+    for kind in range(4):
+        # An outage of one kind reaches the share of customers that its energy stands for.
+        offline_h += terms.offline_h[kind] * given_kwh[kind] * per_given
+        failures += terms.failures[kind] * given_kwh[kind] * per_given
+        cost += units[kind] * terms.unit_lifetime_cost[kind]
+        co2_t += units[kind] * terms.unit_construction_t[kind]
+        sox_g += terms.sox_g_per_kwh[kind] * given_kwh[kind]
+        nox_g += terms.nox_g_per_kwh[kind] * given_kwh[kind]
+    unit_h = totals[d.ENGINE_UNIT_H] * to_year
+    fuel_l = (
+        totals[d.ENGINE_KWH] * to_year * terms.fuel_l_per_kwh + unit_h * terms.fuel_l_per_unit_h
+    )
+    cost += terms.present_value_factor * (
+        fuel_l * terms.cost_per_l + unit_h * terms.lubricant_cost_per_unit_h
+    )
+    kpis[0] = renewable_kw / max(renewable_kw + units[d.ENGINES] * terms.size[d.ENGINES], _SAME)
+    kpis[1] = totals[d.RENEWABLES_SHORT_KWH] / terms.load_kwh
+    kpis[2] = totals[d.CLEAN_H] / terms.hours
+    kpis[3] = totals[d.SHORT_SHARES] * to_year + offline_h
+    kpis[4] = totals[d.SHORTAGES] * to_year + failures
+    kpis[5] = totals[d.UNSERVED_KWH] * to_year + offline_h * served_kwh / terms.hours
+    kpis[6] = totals[d.SPILLED_KWH] * to_year
+    kpis[7] = cost
+    kpis[8] = cost / max(terms.present_value_factor * served_kwh * to_year, 1.0)
+    kpis[9] = co2_t + terms.years * fuel_l * terms.co2_t_per_l
+    kpis[10] = sox_g * to_year * terms.years / 1000
+    kpis[11] = nox_g * to_year * terms.years / 1000
+
+
+@step_kernel
+def improvement(number: int, value: float, baseline: float) -> float:
+    """From −1 to 1, and positive when the KPI of that number is better than the baseline's."""
+    larger = max(abs(value), abs(baseline))
+    rise = (value - baseline) / larger if larger > _SAME else 0.0
+    return rise if _HIGHER_IS_BETTER[number] else -rise
+
+
+@step_kernel
+def fill_gaps(kpis: Floats, baseline: Floats, relations: Floats, gaps: Floats) -> None:
+    """For each goal, 1 less the weighted mean improvement: 1 at the baseline, and 0 at best."""
+    for goal in range(GOAL_COUNT):
+        gaps[goal] = 1.0
+    for number in range(KPI_COUNT):
+        better = improvement(number, kpis[number], baseline[number])
+        for goal in range(GOAL_COUNT):
+            gaps[goal] -= relations[goal, number] * better
+
+
+@kernel
+def rate(
+    units: Floats, totals: Floats, terms: Terms, baseline: Floats, relations: Floats
+) -> tuple[Floats, Floats]:
+    """The KPIs and the goals' gaps of each design."""
+    kpis, gaps = np.empty((len(units), KPI_COUNT)), np.empty((len(units), GOAL_COUNT))
+    for row in range(len(units)):
+        fill_kpis(units[row], totals[row], terms, kpis[row])
+        fill_gaps(kpis[row], baseline, relations, gaps[row])
+    return kpis, gaps
+
+
+@kernel
+def improvements(kpis: Floats, baseline: Floats) -> Floats:
+    """Of one design, as the goals count them."""
+    return np.array([improvement(at, kpis[at], baseline[at]) for at in range(KPI_COUNT)])

@@ -1,0 +1,165 @@
+"""The island study's algorithms, and its run."""
+
+import numpy as np
+
+from engine.errors import InfeasibleError
+from engine.model.base import revised
+from engine.model.island import GOALS, GoalWeights
+from engine.model.project import Project
+from engine.model.result import Design, History, Result
+from engine.model.search import SearchSettings, SwarmSettings
+from engine.search.archive import Archive, WholeArchive
+from engine.search.driver import Algorithm, Search
+from engine.search.lattice import Enumeration, Refinement
+from engine.search.swarm import Swarm
+from engine.studies.island.follower import BilevelProblem
+from engine.studies.island.inputs import hours_of, island_faults
+from engine.studies.island.kpis import CO2, COST, KPIS
+from engine.studies.island.problem import IslandProblem, units_of
+from engine.studies.study import (
+    CURRENCY,
+    AlgorithmInfo,
+    FrontInfo,
+    Measure,
+    Study,
+    Watcher,
+    assemble_result,
+    conduct,
+    search_of,
+)
+
+ALGORITHMS = {
+    "whole-year": AlgorithmInfo(
+        "Whole year",
+        "Simulates every hour of the year, and refines a grid of designs around the front.",
+        40,
+    ),
+    "blmopso": AlgorithmInfo(
+        "BLMOPSO", "The published bi-level particle swarm, on two typical days.", 50, "swarm"
+    ),
+    "exhaustive": AlgorithmInfo(
+        "Every design",
+        "Tries all designs within the bounds for the whole year, and so proves the front.",
+        None,
+    ),
+}
+GOAL_MEASURES = tuple(
+    Measure(
+        f"{goal}_gap",
+        str(GoalWeights.model_fields[goal].title),
+        "% over baseline",
+        scale=-100,
+        offset=100,
+    )
+    for goal in GOALS
+)
+_UNSERVED = Measure("unserved_kwh", "Unserved energy", "kWh a year", "Least unserved")
+_FIGURES = (
+    *KPIS,
+    _UNSERVED,
+    Measure("investment", "Investment", CURRENCY),
+    Measure("fuel_l", "Fuel", "l a year"),
+    Measure("area_m2", "Land", "m²"),
+)
+_LEADER_GOALS = 2
+
+
+def goal_weights(project: Project) -> list[float]:
+    return [weight for _, weight in project.island.goal_weights]
+
+
+def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Result | None:
+    hours = hours_of(project)
+    problem = (
+        BilevelProblem(project, hours, settings)
+        if settings.algorithm == "blmopso"
+        else IslandProblem(project, hours)
+    )
+    if isinstance(problem, BilevelProblem):  # compile before the clock starts
+        tiny = revised(settings, swarm=SwarmSettings(follower_particles=2, follower_iterations=1))
+        BilevelProblem(project, hours, tiny).operate(np.zeros((1, 4)))
+    archive = WholeArchive(problem)
+    search = search_of(archive, settings, watcher)
+
+    def designs(front: Archive) -> list[Design]:
+        return problem.designs([front.genomes[m] for m in front.thinned()], front is problem.plain)
+
+    def result() -> Result | None:
+        found = assemble_result("island", settings, search, designs(archive), goal_weights(project))
+        plain = assemble_result("island-plain", settings, search, designs(problem.plain))
+        if not (found and plain):
+            return None
+        proof: dict[str, object] = {}
+        if settings.algorithm == "exhaustive":
+            proof = (
+                {"proven_gap": 0.0}
+                if search.own_share_done == 1
+                else {"notes": ("Not every design was tried, so the front is not proven.",)}
+            )
+        second = plain.model_copy(update=proof | {"history": History()})
+        return found.model_copy(update=proof | {"second_front": second})
+
+    conduct(search, lambda: start(search, problem, settings), watcher, result)
+    if not archive.genomes and not search.stopped_early:
+        raise InfeasibleError(_why_nothing_fits(problem, archive))
+    return result()
+
+
+def start(search: Search, problem: IslandProblem, settings: SearchSettings) -> Algorithm:
+    rng = np.random.default_rng(settings.seed)
+    if settings.algorithm == "blmopso":
+        return Swarm(search.archive, settings.swarm, _LEADER_GOALS, rng)
+    return (
+        Enumeration(search)
+        if settings.algorithm == "exhaustive"
+        else Refinement(search, rng, [problem.plain])
+    )
+
+
+def _why_nothing_fits(problem: IslandProblem, archive: Archive) -> str:
+    if archive.nearest_miss is None:
+        return "No design was tried in that time. Search for longer."
+    design, island = problem.designs([archive.nearest_miss])[0], problem.island
+    kpis, breaches = design.kpis or {}, []
+    if (share := kpis["unserved_kwh"] / kpis["load_kwh"]) > island.most_unserved:
+        breaches.append(
+            f"leaves {share:.1%} of the load unserved, past the cap of {island.most_unserved:.1%}"
+        )
+    if island.budget is not None and kpis["investment"] > island.budget:
+        breaches.append(f"costs {kpis['investment']:,.0f}, past the budget of {island.budget:,.0f}")
+    if island.most_area_m2 is not None and kpis["area_m2"] > island.most_area_m2:
+        breaches.append(
+            f"takes {kpis['area_m2']:,.0f} m², past the limit of {island.most_area_m2:,.0f} m²"
+        )
+    pv, wind, diesel, battery = units_of(design).astype(int)
+    return (
+        f"No design was found that keeps the limits. The nearest ({pv} PV, {wind} wind, {diesel} "
+        f"diesel, {battery} battery) {' and '.join(breaches)}. Allow more or larger units, or "
+        "ease a limit."
+    )
+
+
+ISLAND = Study(
+    title="Island sizing",
+    question="How much PV, wind, diesel and battery does the site need?",
+    fronts=(
+        FrontInfo(
+            "island",
+            "The four goals",
+            GOAL_MEASURES,
+            _FIGURES,
+            weights=goal_weights,
+            takes_topsis=True,
+        ),
+        FrontInfo(
+            "island-plain",
+            "Cost, unserved energy and CO₂",
+            (KPIS[COST], _UNSERVED, KPIS[CO2]),
+            (*GOAL_MEASURES, *_FIGURES),
+        ),
+    ),
+    algorithms=ALGORITHMS,
+    parts=("site", "profiles", "weather", "pv", "wind", "economics", "island"),
+    input_faults=island_faults,
+    search=_search,
+)
