@@ -16,7 +16,16 @@ ROOT = Path(__file__).resolve().parent
 if str(ROOT) not in sys.path:
     sys.path.insert(0, str(ROOT))
 
-PAGES = ("projects", "site", "optimize", "results", "compare", "not_found_404")
+PAGES = (
+    "projects",
+    "site",
+    "optimize",
+    "results",
+    "compare",
+    "workshops",
+    "board",
+    "not_found_404",
+)
 USER_MISTAKE, INTERRUPTED = 2, 130
 
 
@@ -60,6 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.add_argument("--sheet", help="of a workbook")
     inspect.add_argument("--decimal", choices=["point", "comma"])
+
+    weights = commands.add_parser("weights", help="print, as JSON, the weights of an AHP matrix")
+    weights.add_argument("matrix", type=Path, help="a square table of cells such as 3 or 1/5")
+    weights.add_argument("--method", choices=["buckley", "chang", "eigen"], default="buckley")
     return parser
 
 
@@ -82,6 +95,8 @@ def _dispatch(args: argparse.Namespace) -> None:
     if args.command == "run":
         settings = _given(args, "algorithm", "seed", "seconds", "generations", "substrates")
         commands.run_case(args.case, args.out, settings)
+    elif args.command == "weights":
+        commands.print_weights(args.matrix, args.method)
     else:
         choices = _given(
             args, "unit", "columns", "step_min", "time_zone", "stamps", "sheet", "decimal"

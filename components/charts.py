@@ -5,6 +5,7 @@ style sheet colours text and rules, so the same figure serves the light and the 
 """
 
 import html
+import textwrap
 from typing import Any
 
 from dash import dcc
@@ -50,6 +51,10 @@ _LITERAL = str.maketrans({"$": "&#36;", "%": "&#37;"})
 def text(words: object) -> str:
     """A user's words, to be shown as they are in a chart."""
     return html.escape(str(words), quote=False).translate(_LITERAL)
+
+
+def wrapped(words: str, width: int) -> str:
+    return "<br>".join(map(text, textwrap.wrap(words, width)))
 
 
 def colour(index: int) -> str:

@@ -8,9 +8,10 @@ from pathlib import Path
 import dash
 import dash_mantine_components as dmc
 
-from components import downloads, launcher, shell, ui, workspace
+from components import access, downloads, launcher, shell, ui, workspace
+from components.workshop import forms
 from engine.errors import InputError
-from engine.storage.home import HOME_VARIABLE
+from engine.storage.home import HOME_VARIABLE, Home
 
 _log = logging.getLogger(__name__)
 _INDEX = """<!DOCTYPE html>
@@ -39,17 +40,20 @@ def build_dashboard(root: Path, home_folder: Path) -> dash.Dash:
         background_callback_manager=launcher.job_manager(home),
         on_error=_show_error,
     )
-    app.server.secret_key = _signing_secret(home.private_folder("keys") / "signing")
-    app.server.register_blueprint(downloads.routes)
+    app.server.secret_key = _secret(home, "signing")
+    access.Gate(os.environ.get(access.KEY_VARIABLE) or _secret(home, "planner")).install(app.server)
+    for routes in (downloads.routes, forms.join, forms.paper):
+        app.server.register_blueprint(routes)
     app.layout = dmc.MantineProvider(shell.shell(), theme=shell.THEME, defaultColorScheme="auto")
     return app
 
 
-def _signing_secret(file: Path) -> str:
+def _secret(home: Home, name: str) -> str:
     """Kept across restarts, so that an open page goes on working."""
-    if not file.exists() or not file.read_text():
-        file.write_text(secrets.token_hex(32))
-    return file.read_text()
+    file = home.private_folder("keys") / name
+    if not file.exists() or not file.read_text().strip():
+        file.write_text(secrets.token_urlsafe(24))
+    return file.read_text().strip()
 
 
 def _show_error(error: Exception) -> None:

@@ -1,6 +1,5 @@
 """The front of any study: its charts, its marked designs, and the weights that move TOPSIS."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -170,8 +169,9 @@ def parallel_coordinates(outcome: Outcome, keys: Sequence[str]) -> charts.Figure
     dimensions = []
     for key in keys:
         measure = outcome.info.measures[key]
-        lines = [*textwrap.wrap(measure.title, 18), measure.unit_in(outcome.inputs)]
-        label = "<br>".join(map(charts.text, lines))
+        label = (
+            f"{charts.wrapped(measure.title, 18)}<br>{charts.text(measure.unit_in(outcome.inputs))}"
+        )
         dimensions.append(
             {
                 "label": label,

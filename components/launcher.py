@@ -4,6 +4,7 @@ The callback must stay in a plain module: a spawned process cannot import a page
 outputs, progress or cancel of Dash's own, which a reload would lose; the runs table has those.
 """
 
+import os
 import signal
 import time
 
@@ -12,10 +13,14 @@ import multiprocess
 from dash import DiskcacheManager, Input, callback, dcc, set_props
 
 from components import workspace
+from engine.errors import InputError
+from engine.model.project import Project
 from engine.runs.job import Job
 from engine.runs.recovery import recover
 from engine.storage.home import Home
 from engine.storage.runs import Status
+from engine.studies.registry import STUDIES
+from engine.studies.study import run_title
 
 _REQUEST = "launch-request"
 _RELAUNCH_AFTER_S = 10
@@ -44,6 +49,17 @@ def launch(run_id: str) -> None:
     set_props(_REQUEST, {"data": {"run": run_id, "at": time.time()}})
 
 
+def start_run(project_id: str, project: Project, remark: str = "") -> str:
+    study = STUDIES[project.study]
+    if faults := study.check(project):
+        raise InputError(faults[0].message)
+    run_id = workspace.home().runs.enqueue(
+        project_id, project, run_title(project.search, study) + remark
+    )
+    launch(run_id)
+    return run_id
+
+
 def tend_runs() -> None:
     """Called by whatever polls: ends dead runs, and starts one whose request a reload lost."""
     runs = workspace.home().runs
@@ -61,4 +77,6 @@ def execute(request: dict[str, str] | None) -> None:
     if request:
         job = Job(workspace.home().runs, str(request["run"]))
         signal.signal(signal.SIGINT, lambda *_: job.stop())  # Ctrl+C on the server reaches jobs
+        if hasattr(os, "nice"):
+            os.nice(10)  # pages and participants come first
         job.execute()

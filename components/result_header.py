@@ -38,11 +38,11 @@ def nothing_yet(title: str, project_id: str) -> ui.Element:
 
 
 def chooser(outcome: Outcome, page: str) -> ui.Element:
-    """Leads to the same page for another run, or for the run's other front."""
+    """Leads to another run, or to the run's other front. Its id is put after `page`."""
     run = outcome.run
 
     def url(outcome_id: str) -> str:
-        return workspace.project_url(run.project_id, f"{page}/{outcome_id}")
+        return workspace.project_url(run.project_id, page + outcome_id)
 
     runs = [
         {"value": url(other.id), "label": run_status.name(other)}

@@ -121,7 +121,6 @@ def with_form(project: Project, ids: list[dict[str, str]], values: list[Any]) ->
         try:
             project = with_form_value(project, path, value)
         except InputError as error:
-            set_props("search-details", {"value": "open"})
             raise InputError(
                 f"{field_at(project, path).title}: {error.faults[0].message}"
             ) from None

@@ -1,20 +1,19 @@
 """Serves the dashboard with waitress."""
 
 import logging
-import sys
 import threading
 import webbrowser
 from collections.abc import Callable
 from pathlib import Path
+from urllib.parse import urlencode
 
 import waitress
 from dash import Dash
 
+from components import access
 from engine.errors import InputError
 from engine.readers.text import LARGEST_FILE_BYTES
 from engine.storage.home import default_folder
-
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def serve(
@@ -29,16 +28,25 @@ def serve(
             host=host,
             port=port,
             threads=8,
+            connection_limit=1000,  # a room of phones, each of which keeps a few open
+            asyncore_use_poll=True,
+            clear_untrusted_proxy_headers=False,  # the gate must see that a proxy is there
             max_request_body_size=LARGEST_FILE_BYTES * 3 // 2,  # uploads come as base64
         )
     except (OSError, ValueError, OverflowError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot serve on {host}:{port} ({reason}). Try another --port.") from None
-    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    url = f"http://{shown}:{getattr(server, 'effective_port', port)}"
+    gate: access.Gate = app.server.extensions["gate"]
+    # A name such as localhost may stand for several addresses, each with a listener.
+    listening = getattr(server, "effective_listen", None) or [(host, server.effective_port)]
+    gate.host, gate.port = host, int(listening[0][1])
+    url = access.url_of(
+        {"0.0.0.0": "127.0.0.1", "*": "127.0.0.1", "::": "::1"}.get(host, host), gate.port
+    )
     print(f"Reefgrid is at {url} and keeps its projects in {home}. Ctrl+C stops it.", flush=True)
-    if host not in _LOOPBACK:
-        print("There is no login: whoever reaches it can change every project.", file=sys.stderr)
+    if gate.always_needs_key:
+        url += f"/?{urlencode({'key': gate.key})}"
+        print(f"The planner's key is {gate.key} and this link has it: {url}", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()

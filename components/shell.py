@@ -28,6 +28,8 @@ _PROJECT_PAGES = (
     ("Optimize", "optimize", "optimize"),
     ("Results", "runs/latest", "results"),
     ("Compare", "compare", "compare"),
+    ("Workshop", "workshops", "workshop"),
+    ("Report", "report/latest", "report"),
 )
 
 

@@ -28,4 +28,4 @@ def study_picker(project: Project) -> dmc.SegmentedControl:
 )
 def choose(study: str, path: str, project_id: str) -> None:
     workspace.home().projects.change(project_id, lambda project: project.for_study(study))
-    ui.go_to(f"{path}?study={study}")  # a new address, so that the page is made anew
+    ui.reopen(path)

@@ -19,6 +19,11 @@ def go_to(url: str) -> None:
     set_props(LOCATION, {"href": url})
 
 
+def reopen(url: str) -> None:
+    """Make a page anew, also the one that is open: Dash does that only for a new address."""
+    go_to(f"{url}?visit={secrets.token_hex(2)}")
+
+
 def notify(message: str, color: str = "reef") -> None:
     note = {
         "id": secrets.token_hex(4),
@@ -63,7 +68,7 @@ def card(title: Element, *children: Element, action: Element = None, **props: An
     return dmc.Paper(body, withBorder=True, p="md", miw=0, **props)
 
 
-def columns(*cells: tuple[int, Element]) -> dmc.Grid:
+def columns(*cells: tuple[float, Element]) -> dmc.Grid:
     """Side by side in twelfths, and one under another on a narrow screen."""
     return dmc.Grid([dmc.GridCol(cell, span={"base": 12, "md": span}) for span, cell in cells])
 
@@ -93,9 +98,11 @@ def link_button(label: str, href: str, **props: Any) -> dmc.Anchor:
     return dmc.Anchor(dmc.Button(label, tabIndex=-1, **props), href=href, underline="never")
 
 
-def confirmed_button(label: str, identity: Any, question: str) -> dmc.Popover:
-    """A small button that asks before it acts. `identity` is the id of the answer."""
-    opener = dmc.Button(label, variant="subtle", color="gray", size="compact-xs", fw=500)
+def confirmed_button(label: str, identity: Any, question: str, **look: Any) -> dmc.Popover:
+    """A button that asks before it acts. `identity` is the id of the answer."""
+    opener = dmc.Button(
+        label, **{"variant": "subtle", "color": "gray", "size": "compact-xs", "fw": 500} | look
+    )
     answer = dmc.Button(question, id=identity, color="red", size="xs")
     return dmc.Popover(
         [dmc.PopoverTarget(opener), dmc.PopoverDropdown(answer, p=6)], position="left", shadow="sm"

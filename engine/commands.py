@@ -10,9 +10,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import Fault, InputError, naming
+from engine.decision import ahp
+from engine.errors import Fault, InputError, listed, naming, quoted
 from engine.model.base import revised, validated
 from engine.readers.case import EXAMPLE_PREFIX, Case, example_path, read_case
+from engine.readers.comparisons import read_comparisons
 from engine.readers.files import read_file
 from engine.readers.options import ReadOptions
 from engine.readers.packed import is_zip
@@ -112,3 +114,31 @@ def inspect_file(path: Path, choices: Mapping[str, Any]) -> None:
     with naming(path):
         summary = read_file(read_bytes(path), options).summary()
     print(json.dumps(summary, indent=2))
+
+
+def print_weights(path: Path, method: str) -> None:
+    with naming(path):
+        names, matrix = read_comparisons(read_bytes(path), ahp.MOST_COMPARED)
+    weights, ratio = ahp.eigen(matrix)
+    if method != "eigen":
+        weights = ahp.METHODS[method](ahp.fuzzified(matrix)).crisp
+    if zeros := [name for name, weight in zip(names, weights, strict=True) if weight == 0]:
+        _say(
+            f"Note: Chang's method gives no weight to {listed(zeros)}. Buckley's keeps every "
+            "criterion."
+        )
+    if ratio > ahp.MOST_INCONSISTENCY:
+        first, second, _ = ahp.least_consistent_pair(matrix)
+        _say(
+            f"Note: the comparisons are inconsistent. Reconsider {quoted(names[first])} against "
+            f"{quoted(names[second])}."
+        )
+    print(
+        json.dumps(
+            {
+                "weights": dict(zip(names, weights.tolist(), strict=True)),
+                "consistency_ratio": ratio,
+            },
+            indent=2,
+        )
+    )

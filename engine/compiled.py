@@ -9,7 +9,7 @@ import numba
 import numpy as np
 import platformdirs
 
-from engine.arrays import RandomState
+from engine.arrays import Floats, RandomState
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -55,6 +55,14 @@ def step_kernel(function: Function) -> Function:
         no_cfunc_wrapper=True,
     )  # type: ignore[call-overload]
     return cast(Function, jit(function))
+
+
+@kernel
+def aligned_zeros(count: int) -> Floats:
+    """Starting on a cache line, so that no vector instruction straddles two."""
+    spare = np.zeros(count + 7)
+    first = -(np.int64(spare.ctypes.data) // 8) % 8
+    return spare[first : first + count]
 
 
 def random_state(rng: np.random.Generator) -> RandomState:

@@ -16,7 +16,6 @@ from components.study_picker import study_picker
 from engine.errors import InputError
 from engine.storage.runs import Run
 from engine.studies.registry import STUDIES
-from engine.studies.study import run_title
 
 
 @ui.page
@@ -65,17 +64,10 @@ def start(
     ui.pressed()
     try:
         project = editing.save(project_id, lambda stored: with_form(stored, ids, values))[1]
-        study = STUDIES[project.study]
-        if faults := study.check(project):
-            set_props("search-details", {"value": "open"})
-            raise InputError(faults[0].message)
-        run_id = workspace.home().runs.enqueue(
-            project_id, project, run_title(project.search, study)
-        )
+        return None, launcher.start_run(project_id, project)
     except InputError as error:
+        set_props("search-details", {"value": "open"})
         return dmc.Alert(str(error), color="red", py="xs"), no_update
-    launcher.launch(run_id)
-    return None, run_id
 
 
 @callback(

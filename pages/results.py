@@ -52,7 +52,7 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
     }
     labels = {**view.tabs, **_TABS}
     return [
-        ui.page_header("Results", found, result_header.chooser(outcome, "runs")),
+        ui.page_header("Results", found, result_header.chooser(outcome, "runs/")),
         *result_header.notices(outcome),
         ui.columns((5, _front_card(outcome)), (7, _design_card(outcome))),
         ui.tabs(labels, {}, next(iter(labels)), id="result-tabs"),

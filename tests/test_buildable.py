@@ -176,7 +176,9 @@ def test_the_bill_of_materials_adds_up(ring):
         "Trenching and laying",
         "Existing cables, already paid for",
     ]
-    assert sum(item[3] for item in items) == round(100 * by_hand(*ring)["cost"])
+    assert sum(item[3] for item in items) == pytest.approx(
+        round(by_hand(*ring)["cost"], 2), abs=1e-9
+    )
     assert all(abs(100 * metres * price - cents) <= 1 for _, metres, price, cents in items)
 
 

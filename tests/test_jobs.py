@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import psutil
@@ -12,6 +11,7 @@ from engine.model.result import Result
 from engine.runs import job, recovery
 from engine.runs.job import Job
 from engine.storage.runs import MOST_UNFINISHED, Status
+from tests.servers import until
 from tests.sites import changed, one_load, random_site
 
 ENDLESS = {"search__algorithm": "mo-sl-cro", "search__seconds": 600}
@@ -19,13 +19,6 @@ ENDLESS = {"search__algorithm": "mo-sl-cro", "search__seconds": 600}
 
 def queued(home, project):
     return home.runs.enqueue(home.projects.add(project), project, "A run")
-
-
-def until(condition, seconds=180):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def in_thread(home, run_id):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 
 _TIE_DECIMALS = 12  # so that rounding, and with it the choice of units, cannot break a tie
 
@@ -26,14 +26,20 @@ def closeness(front: ArrayLike, weights: ArrayLike | None = None) -> Floats:
     Only the ratios of the weights matter. None, or all zero, means equal weights.
     """
     scores = memberships(front)
-    if weights is not None and np.any(weights):
-        scores = scores * np.asarray(weights, float)
-    to_best = np.linalg.norm(scores - scores.max(axis=0), axis=1)
-    to_worst = np.linalg.norm(scores - scores.min(axis=0), axis=1)
+    given = np.ones(scores.shape[1]) if weights is None else np.asarray(weights, float)
+    squared = np.where(given.any(axis=-1, keepdims=True), given, 1) ** 2
+    to_best, to_worst = (
+        np.sqrt(squared @ (scores - end).T ** 2) for end in (scores.max(axis=0), scores.min(axis=0))
+    )
     total = to_best + to_worst
     return np.divide(to_worst, total, out=np.ones_like(total), where=total > 0)
 
 
+def topsis_of_each(front: ArrayLike, weights: ArrayLike | None) -> Ints:
+    """For each row of weights, the design of greatest closeness."""
+    return closeness(front, weights).round(_TIE_DECIMALS).argmax(axis=-1)
+
+
 def topsis(front: ArrayLike, weights: ArrayLike | None = None) -> int:
     """The design of greatest closeness."""
-    return int(closeness(front, weights).round(_TIE_DECIMALS).argmax())
+    return int(topsis_of_each(front, weights))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiled import kernel, step_kernel
+from engine.compiled import aligned_zeros, kernel, step_kernel
 
 # The columns of a design: its units, and the shares of the usable charge below which the engines
 # start, and up to which they go on. Load following has zero for both.
@@ -127,7 +127,7 @@ def add_hour(
 
 
 @step_kernel
-def _advance(state: Floats, hours: Hours, first: int, plant: Plant) -> None:
+def _advance(state: Floats, hours: Hours, first: int, plant: Plant, may_cycle: bool) -> None:
     for hour in range(first, len(hours.load_kw)):
         load_kw, pv_kw, wind_kw = hours.load_kw[hour], hours.pv_kw[hour], hours.wind_kw[hour]
         per_load = 1 / max(load_kw, NOTHING_KW)
@@ -145,7 +145,7 @@ def _advance(state: Floats, hours: Hours, first: int, plant: Plant) -> None:
                 charge,
                 state[_RUNNING * _LANES + lane] > 0,
                 state[own + START_BELOW * _LANES],
-                state[own + STOP_AT * _LANES],
+                state[own + STOP_AT * _LANES] if may_cycle else 0.0,
             )
             engine_kw, running = engine_output(wish_kw, state[own + ENGINES * _LANES], plant)
             battery_kw, unserved_kw, spilled_kw, charge = balance(
@@ -169,7 +169,7 @@ def _advance(state: Floats, hours: Hours, first: int, plant: Plant) -> None:
 @kernel
 def _totals(designs: Floats, hours: Hours, plant: Plant, warm_up_h: int) -> Floats:
     totals = np.empty((len(designs), TOTALS))
-    state = np.zeros((_DESIGN + designs.shape[1]) * _LANES)
+    state = aligned_zeros((_DESIGN + designs.shape[1]) * _LANES)
     for first in range(0, len(designs), _LANES):
         count = min(_LANES, len(designs) - first)
         state[:] = 0
@@ -186,7 +186,11 @@ def _totals(designs: Floats, hours: Hours, plant: Plant, warm_up_h: int) -> Floa
                 charge = state[LAST_CHARGE_KWH * _LANES + lane]
                 for row in range(_DESIGN):
                     state[row * _LANES + lane] = charge if FIRST_CHARGE_KWH <= row < TOTALS else 0.0
-            _advance(state, hours, first_hour, plant)
+            # With a constant, the compiler drops all of cycle charging from the second loop.
+            if designs[first : first + count, STOP_AT].any():
+                _advance(state, hours, first_hour, plant, True)
+            else:
+                _advance(state, hours, first_hour, plant, False)
         for lane in range(count):
             for row in range(TOTALS):
                 totals[first + lane, row] = state[row * _LANES + lane]

@@ -55,6 +55,24 @@ def read_series_file(raw: bytes, profile_names: Collection[str] = ()) -> Reading
     return read_series(table, source, ReadOptions())
 
 
+def rows_of(raw: bytes, most_rows: int) -> list[Row]:
+    """The trimmed cells of a small table, from text or a workbook."""
+    refuse_if_large(len(raw))
+    if is_zip(raw):
+        found = workbook_rows(raw, None, [])
+    else:
+        text = decode(raw, [])
+        found = text_rows(text, find_separator(text))
+    rows = [
+        (line, [cell.strip() for cell in cells]) for line, cells in islice(found, most_rows + 1)
+    ]
+    if len(rows) > most_rows:
+        raise InputError(
+            f"The table has more than {most_rows:,} rows. Check that it is the right file."
+        )
+    return rows
+
+
 def _open(
     raw: bytes, options: ReadOptions, expect_site: bool | None
 ) -> tuple[Table, Source] | SiteReading:

@@ -1,6 +1,7 @@
 """The connection to SQLite, and its migrations."""
 
 import secrets
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,8 @@ def new_id() -> str:
 class Database:
     def __init__(self, file: Path) -> None:
         self.file = file
+        # SQLite's own wait polls, and lets late writers overtake. Threads queue here instead.
+        self._writer = threading.Lock()
         self.engine = sa.create_engine(
             sa.URL.create("sqlite", database=str(file)),
             connect_args={"timeout": _LOCK_TIMEOUT_S},
@@ -40,7 +43,7 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """All or nothing, and one writer at a time from its first read."""
-        with self._transaction("BEGIN IMMEDIATE") as connection:
+        with self._writer, self._transaction("BEGIN IMMEDIATE") as connection:
             yield connection
 
     @contextmanager

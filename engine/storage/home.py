@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.storage.database import Database
 from engine.storage.projects import Projects
 from engine.storage.runs import Runs
+from engine.storage.workshops import Workshops
 
 HOME_VARIABLE = "REEFGRID_HOME"
 
@@ -23,6 +24,7 @@ class Home:
         self.database = Database(folder / "reefgrid.sqlite")
         self.projects = Projects(self.database)
         self.runs = Runs(self.database)
+        self.workshops = Workshops(self.database)
 
     def prepare(self) -> "Home":
         """Make the folder, and bring its database up to date."""

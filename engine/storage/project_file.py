@@ -1,6 +1,6 @@
 """A project with its runs as one file: a zip of JSON, and of each series once.
 
-project.json, series/<digest>, and for each run runs/<number>/{run,inputs,result}.json.
+project.json, series/<digest>, and for each run runs/<number>/{run,inputs,result,workshops}.json.
 """
 
 import io
@@ -10,17 +10,19 @@ import zipfile
 from dataclasses import dataclass
 from typing import Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
 
 from engine.errors import InputError
 from engine.model.base import Model
 from engine.model.project import Project
 from engine.model.result import Result
 from engine.model.sweep import SweepResult
+from engine.model.workshop import MOST_PARTICIPANTS, Response, Workshop
 from engine.readers.packed import is_zip, open_zip
 from engine.storage.home import Home
 from engine.storage.projects import insert_project
 from engine.storage.runs import DocumentKind, Run, Status, insert_run
+from engine.storage.workshops import insert_workshop
 
 SUFFIX = ".reefgrid"
 LARGEST_UNPACKED_BYTES = 1_000_000_000
@@ -41,11 +43,23 @@ class RunRecord(Model):
     plan: str | None
 
 
+class WorkshopRecord(Model):
+    """Without its link and its participants' secrets, which stay with the server."""
+
+    created_at: float = Field(ge=0, le=1e11)
+    workshop: Workshop
+    responses: list[Response] = Field(max_length=MOST_PARTICIPANTS)
+
+
+_WORKSHOPS = TypeAdapter(list[WorkshopRecord])
+
+
 @dataclass(frozen=True)
 class PackedRun:
     record: RunRecord
     inputs: Project
     result: str | None
+    workshops: list[WorkshopRecord]
 
 
 @dataclass(frozen=True)
@@ -64,6 +78,7 @@ def _record(run: Run) -> RunRecord:
 
 def export_project(home: Home, project_id: str) -> bytes:
     series: dict[str, bytes] = {}
+    workshops = home.workshops.of_project(project_id)
     context, packed = {"series": series}, io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_PROJECT, home.projects.get(project_id).model_dump_json(context=context))
@@ -75,6 +90,16 @@ def export_project(home: Home, project_id: str) -> bytes:
             )
             if result := home.runs.document(run.id, "result"):
                 archive.writestr(f"{folder}/result.json", result)
+            held = [
+                WorkshopRecord(
+                    created_at=w.created_at,
+                    workshop=w.workshop,
+                    responses=home.workshops.responses(w.id),
+                )
+                for w in workshops
+                if w.run_id == run.id
+            ]
+            archive.writestr(f"{folder}/workshops.json", _WORKSHOPS.dump_json(held))
         for digest, content in series.items():
             archive.writestr(f"series/{digest}", content)
     return packed.getvalue()
@@ -103,6 +128,7 @@ def read_project_file(raw: bytes) -> ProjectFile:
                     archive.read(f"{folder}/result.json").decode()
                     if f"{folder}/result.json" in names
                     else None,
+                    _WORKSHOPS.validate_json(archive.read(f"{folder}/workshops.json")),
                 )
                 for folder in sorted(
                     name.removesuffix("/run.json")
@@ -126,11 +152,14 @@ def import_project(home: Home, raw: bytes) -> str:
     file = read_project_file(raw)
     if len({run.record.number for run in file.runs}) < len(file.runs):
         raise _unreadable(ValueError())
+    for held in (held for run in file.runs for held in run.workshops):
+        if len({response.number for response in held.responses}) < len(held.responses):
+            raise _unreadable(ValueError())
     checked = [(run, *_documents(run)) for run in file.runs]
     with home.database.writing() as connection:
         project_id = insert_project(connection, file.project)
         for run, documents, designs in checked:
-            insert_run(
+            run_id = insert_run(
                 connection,
                 project_id,
                 run.inputs,
@@ -138,6 +167,8 @@ def import_project(home: Home, raw: bytes) -> str:
                 designs=designs,
                 **run.record.model_dump(),
             )
+            for held in run.workshops:
+                insert_workshop(connection, run_id, held.workshop, held.responses, held.created_at)
     return project_id
 
 

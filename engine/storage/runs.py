@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.model.project import Project
 from engine.storage.database import Database, NotFoundError, new_id
 from engine.storage.projects import from_document, load_project, to_document
-from engine.storage.schema import run_documents, runs
+from engine.storage.schema import run_documents, runs, workshops
 
 MOST_UNFINISHED = 8
 
@@ -152,6 +152,10 @@ class Runs:
 
     def delete(self, run_id: str) -> None:
         with self._database.writing() as connection:
+            if connection.scalar(sa.select(workshops.c.id).filter_by(run_id=run_id).limit(1)):
+                raise InputError(
+                    "A workshop was held on this run. Delete that first, under Workshop."
+                )
             connection.execute(runs.delete().filter_by(id=run_id))
 
 

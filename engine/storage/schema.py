@@ -5,9 +5,9 @@ import sqlalchemy as sa
 metadata = sa.MetaData()
 
 
-def _project_id(primary_key: bool = False) -> sa.Column[str]:
-    parent = sa.ForeignKey("projects.id", ondelete="CASCADE")
-    return sa.Column("project_id", sa.String(32), parent, nullable=False, primary_key=primary_key)
+def _owner(noun: str, primary_key: bool = False) -> sa.Column[str]:
+    parent = sa.ForeignKey(f"{noun}s.id", ondelete="CASCADE")
+    return sa.Column(f"{noun}_id", sa.String(32), parent, nullable=False, primary_key=primary_key)
 
 
 # Times are seconds since 1970, in UTC.
@@ -25,7 +25,7 @@ projects = sa.Table(
 series = sa.Table(
     "series",
     metadata,
-    _project_id(primary_key=True),
+    _owner("project", primary_key=True),
     sa.Column("digest", sa.String(64), primary_key=True),
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
@@ -34,7 +34,7 @@ runs = sa.Table(
     "runs",
     metadata,
     sa.Column("id", sa.String(32), primary_key=True),
-    _project_id(),
+    _owner("project"),
     sa.Column("number", sa.Integer, nullable=False),
     sa.Column("study", sa.String(16), nullable=False),
     sa.Column("title", sa.Text, nullable=False),
@@ -57,10 +57,29 @@ runs = sa.Table(
 run_documents = sa.Table(
     "run_documents",
     metadata,
-    sa.Column(
-        "run_id", sa.String(32), sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
-    ),
+    _owner("run", primary_key=True),
     sa.Column("kind", sa.String(16), primary_key=True),
     sa.Column("revision", sa.Integer, nullable=False),
     sa.Column("content", sa.Text, nullable=False),
+)
+
+workshops = sa.Table(
+    "workshops",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    _owner("run"),
+    sa.Column("token", sa.String(64), nullable=False, unique=True),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+)
+
+responses = sa.Table(
+    "responses",
+    metadata,
+    _owner("workshop", primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("secret_digest", sa.String(64), nullable=False),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.UniqueConstraint("workshop_id", "secret_digest"),
 )

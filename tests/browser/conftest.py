@@ -1,16 +1,12 @@
 import os
 import shutil
-import subprocess
-import sys
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from engine.storage.home import Home
 from tests.browser.planner import Planner
+from tests.servers import serving
 
 expect.set_options(timeout=20_000)
 
@@ -35,27 +31,8 @@ def browser():
 def server(tmp_path_factory):
     """The real server, as `make run` starts it."""
     folder = tmp_path_factory.mktemp("server")
-    command = [
-        sys.executable,
-        str(Path(__file__).parents[2] / "app.py"),
-        "--port",
-        "0",
-        "--no-browser",
-        "--home",
-        str(folder),
-    ]
-    log = folder / "errors.log"
-    with (
-        log.open("w") as errors,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
-    ):
-        try:
-            yield process.stdout.readline().split()[3], Home(folder), log
-        finally:
-            for child in psutil.Process(process.pid).children(recursive=True):
-                with suppress(psutil.NoSuchProcess):
-                    child.kill()
-            process.kill()
+    with serving(folder) as (url, _):
+        yield url, Home(folder), folder / "errors.log"
 
 
 @pytest.fixture(scope="session")

@@ -189,7 +189,7 @@ class IslandProblem(Problem):
         load_kwh, unserved_kwh = terms.load_kwh * self.to_year, float(self._unserved_kwh(totals))
         return dict(zip(KPI_KEYS, kpis.tolist(), strict=True)) | {
             "load_kwh": load_kwh,
-            "served_kwh": load_kwh - unserved_kwh,
+            "served_kwh": round(load_kwh, 6) - unserved_kwh,
             "unserved_kwh": unserved_kwh,
             "diesel_kwh": yearly[d.ENGINE_KWH],
             "diesel_unit_h": yearly[d.ENGINE_UNIT_H],

@@ -108,7 +108,7 @@ def _reach_faults(site: Site) -> Iterator[Fault]:
 
 
 def _generator_faults(project: Project) -> Iterator[Fault]:
-    site, weather, generators = project.site, project.weather, project.generators
+    site, generators = project.site, project.generators
     for row in repeats(generator.name for generator in generators):
         yield Fault("Two generators have this name. Rename one.", ("generators", row, "name"))
     for row, generator in enumerate(generators):

@@ -1,0 +1,1 @@
+"""The workshop: the forms of participants, and the board of the facilitator."""

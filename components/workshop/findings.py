@@ -1,0 +1,264 @@
+"""What a room's answers say, for the board and the report."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from components import charts, words, workspace
+from components.blocks import Block, Chart, Note, Panel, Table
+from components.workspace import SECOND_FRONT, Outcome
+from engine.decision import firmness
+from engine.decision.compromise import closeness, memberships, topsis
+from engine.model.workshop import Response
+from engine.storage.workshops import StoredWorkshop
+from engine.workshop.tally import RESAMPLED_ROOMS, Tally
+
+METHODS = {"buckley": "Buckley", "chang": "Chang"}
+_CONSENSUS = (
+    (0.5, "very low"),
+    (0.625, "low"),
+    (0.75, "moderate"),
+    (0.875, "high"),
+    (2, "very high"),
+)
+_LEADERS = 5
+_GROUP_SYMBOLS = ("diamond", "square", "triangle-up", "star", "cross")
+
+
+@dataclass(frozen=True)
+class Room:
+    stored: StoredWorkshop
+    responses: list[Response]
+    outcome: Outcome
+    tally: Tally
+
+
+def outcome_of(stored: StoredWorkshop) -> Outcome:
+    return workspace.outcome(stored.run_id + SECOND_FRONT * stored.workshop.agenda.second_front)
+
+
+def room_of(workshop_id: str) -> Room:
+    return _room(workshop_id, workspace.home().workshops.get(workshop_id).revision)
+
+
+@lru_cache(maxsize=4)
+def _room(workshop_id: str, _revision: int) -> Room:
+    workshops = workspace.home().workshops
+    stored, responses = workshops.get(workshop_id), workshops.responses(workshop_id)
+    outcome = outcome_of(stored)
+    return Room(stored, responses, outcome, Tally(stored.workshop, responses, outcome.result))
+
+
+def consensus_in_words(tally: Tally) -> str:
+    if (value := tally.consensus) is None:
+        return "Needs two people"
+    return f"{value:.0%}, {next(name for below, name in _CONSENSUS if value < below)}"
+
+
+def weights_chart(tally: Tally) -> charts.Figure:
+    (crisp, fuzzy), rows = tally.weights, np.arange(len(tally.measures))
+    people = np.array(list(tally.by_person.values())).reshape(-1, len(rows))
+    hover = {"hovertemplate": "%{x:.0%}"}
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": "The room",
+            "x": crisp.tolist(),
+            "y": rows.tolist(),
+            "width": 0.34,
+            "marker": {"color": charts.ACCENT},
+            **hover,
+        },
+        {
+            "name": "Fuzzy range",
+            "x": [v for low, _, high in fuzzy.tolist() for v in (low, min(high, 1), None)],
+            "y": rows.repeat(3).tolist(),
+            "mode": "lines+markers",
+            "line": {"color": "#5b4b9a", "width": 2},
+            "marker": {"symbol": "line-ns-open", "size": 9},
+            **hover,
+        },
+        {
+            "name": "Each person",
+            "x": people.T.ravel().tolist(),
+            "y": (rows.repeat(len(people)) + 0.3).tolist(),
+            "mode": "markers",
+            "marker": {"size": 6, "color": charts.MUTED, "opacity": 0.7},
+            **hover,
+        },
+    ]
+    for at, group in enumerate(tally.agenda.groups):
+        if group in tally.by_group:
+            marker = {
+                "size": 12,
+                "symbol": _GROUP_SYMBOLS[at % len(_GROUP_SYMBOLS)],
+                "color": charts.colour(at + 1),
+            }
+            traces.append(
+                {
+                    "name": charts.text(group),
+                    "x": tally.by_group[group].tolist(),
+                    "y": (rows - 0.3).tolist(),
+                    "mode": "markers",
+                    "marker": marker,
+                    "cliponaxis": False,
+                    **hover,
+                }
+            )
+    labels = [
+        f"{charts.wrapped(m.title, 20)}<br><b>{weight:.0%}</b>"
+        for m, weight in zip(tally.measures, crisp, strict=True)
+    ]
+    return charts.figure(
+        traces,
+        xaxis=charts.axis("Weight", tickformat=".0%", rangemode="tozero"),
+        yaxis={
+            "tickvals": rows.tolist(),
+            "ticktext": labels,
+            "range": [len(rows) - 0.5, -0.5],
+            "showgrid": False,
+        },
+    )
+
+
+def zero_warning(tally: Tally) -> list[Note]:
+    zeros = [
+        m.title
+        for m, weight in zip(tally.measures, tally.weights.crisp, strict=True)
+        if weight == 0
+    ]
+    text = (
+        f"Chang's method gives no weight at all to {words.joined(zeros)}. Buckley's keeps every "
+        "criterion."
+    )
+    return [Note(text, is_warning=True)] if zeros else []
+
+
+def why_it_wins(tally: Tally) -> str:
+    scores, order = (
+        memberships(tally.front)[tally.design],
+        np.argsort(-tally.weights.crisp, kind="stable"),
+    )
+    parts = [
+        f"{scores[at]:.0%} on {words.in_sentence(tally.measures[at].title)} (weight "
+        f"{tally.weights.crisp[at]:.0%})"
+        for at in order[:3]
+    ]
+    return (
+        "It is nearest the ideal. From the front's worst to its best, it scores "
+        f"{words.joined(parts)}."
+    )
+
+
+def win_shares_in_words(tally: Tally) -> str:
+    shares = firmness.win_shares(tally.front, tally.resampled_weights())
+    return f"{shares[firmness.alike(tally.front, tally.design)].sum():.0%}"
+
+
+def firmness_panels(room: Room) -> list[Panel]:
+    tally = room.tally
+    shares = firmness.win_shares(tally.front, tally.resampled_weights())
+    leaders = dict.fromkeys(
+        [
+            tally.design,
+            *(int(at) for at in np.argsort(-shares, kind="stable")[:_LEADERS] if shares[at]),
+        ]
+    )
+    wins = Table(
+        {"Design": None, "Wins": ".0%", "It or one alike": ".0%"},
+        [
+            [
+                f"{at + 1}{', chosen' if at == tally.design else ''}",
+                shares[at],
+                shares[firmness.alike(tally.front, at)].sum(),
+            ]
+            for at in leaders
+        ],
+    )
+    method = Note(
+        f"In {RESAMPLED_ROOMS} rooms drawn from these answers, each with people's say shuffled. "
+        f"Alike means within {firmness.ALIKE:.0%} of the front's range on every criterion."
+    )
+
+    def moved(tipping: firmness.Tipping | None) -> str:
+        return (
+            f"{100 * tipping.shift:+.1f} points: design {tipping.design + 1}".replace("-", "−")
+            if tipping
+            else "Never"
+        )
+
+    weights = tally.weights.crisp
+    tips = [
+        [m.title, weights[at], *map(moved, firmness.tipping_points(tally.front, weights, at))]
+        for at, m in enumerate(tally.measures)
+    ]
+    return [
+        Panel("How often each design wins", [wins, method], 4, "board-wins"),
+        Panel(
+            "How far a weight must move",
+            [
+                Table(
+                    {
+                        "Criterion": None,
+                        "Weight": ".0%",
+                        "For any other winner": None,
+                        "For one that is not alike": None,
+                    },
+                    tips,
+                )
+            ],
+            8,
+        ),
+        Panel("What each group gives up", _sacrifices(room), key="board-sacrifices"),
+    ]
+
+
+def _sacrifices(room: Room) -> list[Block]:
+    tally, rows = room.tally, []
+    scores = memberships(tally.front)
+    for group, weights in tally.by_group.items():
+        favourite, near = topsis(tally.front, weights), closeness(tally.front, weights)
+        worst = int(((scores[favourite] - scores[tally.design]) * weights).argmax())
+        measure, loss = tally.measures[worst], "Nothing"
+        if favourite != tally.design:
+            own, chosen = (
+                words.amount(
+                    measure.shown(tally.values[at, worst]), measure.unit_in(room.outcome.inputs)
+                )
+                for at in (favourite, tally.design)
+            )
+            loss = f"{measure.title}: {chosen}, not {own}"
+        rows.append([group, f"Design {favourite + 1}", near[favourite], near[tally.design], loss])
+    columns = {
+        "Group": None,
+        "Its favourite": None,
+        "Favourite's score": ".0%",
+        "Chosen design's score": ".0%",
+        "What it gives up most": None,
+    }
+    return [
+        Table(columns, rows),
+        Note("A score is the closeness to the ideal, by that group's own weights."),
+    ]
+
+
+def summary_panels(room: Room) -> list[Panel]:
+    tally, workshop = room.tally, room.stored.workshop
+    state = (
+        f"closed on {words.moment(workshop.decision.closed_at)}"
+        if workshop.decision
+        else "still open"
+    )
+    text = (
+        f"{words.counted(len(tally.people), 'response')} counted, by "
+        f"{METHODS[workshop.counting.method]}'s method; {state}. "
+        f"Consensus: {consensus_in_words(tally).lower()}. The weights choose design "
+        f"{tally.design + 1}. {why_it_wins(tally)}"
+    )
+    chart = Chart(weights_chart(tally), 110 + 62 * len(tally.measures))
+    return [
+        Panel(workshop.agenda.title, [Note(text), chart, *zero_warning(tally)]),
+        *firmness_panels(room),
+    ]

@@ -1,0 +1,205 @@
+"""How people join a workshop, who has, and how their answers are counted."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import segno
+from dash import html
+
+from components import access, ui, uploads, words
+from components.workshop.findings import METHODS, Room
+from engine.decision import ahp
+from engine.model.workshop import Response
+
+_MOST_NAMES = 40
+
+
+def control_id(name: Any, which: Any = "") -> dict[str, Any]:
+    return {"type": "counting", "name": name, "which": which}
+
+
+def action_id(name: Any, which: Any = "") -> dict[str, Any]:
+    return {"type": "board-action", "name": name, "which": which}
+
+
+def invitation(room: Room) -> ui.Element:
+    if decision := room.stored.workshop.decision:
+        return dmc.Alert(
+            f"On {words.moment(decision.closed_at)} the room chose design {decision.design + 1}. "
+            "The answers are frozen.",
+            title="Closed",
+            color="green",
+        )
+    gate, path = access.gate(), f"/join/{room.stored.token}"
+    urls = gate.shared_urls()
+    link = (urls[0] if urls else access.url_of("127.0.0.1", gate.port)) + path
+    anchor = html.A(link, href=link, target="_blank", id="board-link", className="join-link")
+    if not urls:
+        remedy = (
+            [
+                "Stop Reefgrid, and start it with ",
+                dmc.Code("--host 0.0.0.0"),
+                ". Your work is kept.",
+            ]
+            if access.is_loopback(gate.host)
+            else (
+                "This machine is on no network. Join a Wi-Fi, or start a hotspot; it needs no "
+                "internet."
+            )
+        )
+        return [
+            dmc.Alert(remedy, title="Other devices cannot reach this server", color="orange"),
+            ui.hint("On this machine, the form is at:"),
+            anchor,
+        ]
+    code = html.Img(
+        src=segno.make(link, error="m").svg_data_uri(scale=8, border=3, light="white"),
+        alt="QR code of the link",
+        className="qr-code",
+    )
+    others = f" Or try {' or '.join(urls[1:4])} before /join." if urls[1:] else ""
+    help_text = ui.hint(
+        f"If it does not open: join the same Wi-Fi, and let port {gate.port} through this "
+        f"machine's firewall.{others}"
+    )
+    return [code, anchor, None if room.responses else help_text]
+
+
+def _progress(room: Room, response: Response) -> str:
+    return f"{len(response.answers)}/{len(room.tally.questions.keys)}"
+
+
+def attendance(room: Room) -> ui.Element:
+    left_out, total = room.stored.workshop.counting.left_out, len(room.tally.questions.keys)
+    badges = [
+        dmc.Badge(
+            f"{r.name} {'✓' if len(r.answers) == total else _progress(room, r)}",
+            color="gray" if r.number in left_out or len(r.answers) < total else "reef",
+            td="line-through" if r.number in left_out else None,
+            variant="light",
+            tt="none",
+            size="lg",
+            fw=500,
+        )
+        for r in room.responses[-_MOST_NAMES:]
+    ]
+    done = sum(len(response.answers) == total for response in room.responses)
+    return [
+        dmc.Text(f"{len(room.responses)} joined, {done} finished", fw=600),
+        dmc.Group(badges, gap=4),
+    ]
+
+
+def roll(room: Room) -> ui.Element:
+    workshop, rows = room.stored.workshop, []
+    for response in room.responses:
+        levels = [
+            level
+            for level in room.tally.questions.levels
+            if level.pairs and level.pairs.keys() <= response.answers.keys()
+        ]
+        ratio = max(
+            (ahp.eigen(level.matrix(response.answers))[1] for level in levels), default=None
+        )
+        is_out = response.number in workshop.counting.left_out
+        buttons = [
+            dmc.Button(
+                "Count again" if is_out else "Leave out",
+                id=action_id("count" if is_out else "leave", response.number),
+                variant="subtle",
+                size="compact-xs",
+            ),
+            ui.confirmed_button(
+                "Remove", action_id("remove", response.number), "Remove these answers for good?"
+            ),
+        ]
+        rows.append(
+            [
+                response.name + " (paper)" * response.on_paper + ", left out" * is_out,
+                response.group,
+                _progress(room, response),
+                "–"
+                if ratio is None
+                else f"{'high, ' * (ratio > ahp.MOST_INCONSISTENCY)}{ratio:.2f}",
+                None
+                if workshop.decision
+                else dmc.Group(buttons, gap=2, justify="flex-end", wrap="nowrap"),
+            ]
+        )
+    head = [
+        "Name",
+        "Group",
+        "Answers",
+        ui.explained("Inconsistency", "The highest consistency ratio (CR); above 0.1 is high"),
+        "",
+    ]
+    return (
+        ui.table(head, rows, numeric=[2, 3])
+        if rows
+        else ui.hint("Nobody has joined yet.", size="sm")
+    )
+
+
+def method_chooser(room: Room) -> ui.Element:
+    workshop = room.stored.workshop
+    data = [{"value": key, "label": title} for key, title in METHODS.items()]
+    return dmc.SegmentedControl(
+        id=control_id("method"),
+        data=data,
+        value=workshop.counting.method,
+        disabled=bool(workshop.decision),
+        size="xs",
+        **ui.aria("Method"),
+    )
+
+
+def group_weights(room: Room) -> ui.Element:
+    workshop = room.stored.workshop
+    inputs = [
+        dmc.NumberInput(
+            id=control_id("group", at),
+            label=group,
+            value=workshop.counting.group_weights.get(group, ""),
+            min=0,
+            max=1000,
+            debounce=400,
+            hideControls=True,
+            disabled=bool(workshop.decision),
+        )
+        for at, group in enumerate(workshop.agenda.groups)
+    ]
+    return ui.card(
+        "The say of each group",
+        ui.hint(
+            "With all empty, each person counts once. Otherwise each group counts by its "
+            "number, or 1, whatever its size."
+        ),
+        dmc.SimpleGrid(inputs, cols=2),
+    )
+
+
+def paper_forms(room: Room) -> ui.Element:
+    def link(label: str, page: str, **props: Any) -> html.A:
+        return html.A(
+            dmc.Button(label, variant="default", size="xs", tabIndex=-1),
+            href=f"/workshops/{room.stored.id}/{page}",
+            target="_blank",
+            **props,
+        )
+
+    upload = uploads.upload_area(
+        dmc.Button("Import answers", variant="default", size="xs"), "answers", "board-upload"
+    )
+    buttons = [
+        link("Print a blank", "blank"),
+        link("Type in a form", "type"),
+        link("Table template", "answers.csv", download="answers.csv"),
+        upload,
+    ]
+    return ui.card(
+        "Paper forms",
+        ui.hint(
+            "Type each form in, or put the circled codes into the template, a row for each person."
+        ),
+        dmc.Group(buttons, gap="xs"),
+    )

@@ -1,0 +1,274 @@
+"""The live board of a workshop, for a projector."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
+
+from components import blocks, charts, launcher, ui, uploads, words, workspace
+from components.view import Choice
+from components.views import view_of
+from components.workshop import findings, people
+from components.workshop.findings import Room, room_of
+from components.workshop.house import house_panel
+from components.workshop.people import action_id, control_id
+from engine.model.base import revised
+from engine.model.project import Project
+from engine.model.workshop import Response, Workshop
+from engine.workshop.house import house_of
+from engine.workshop.sheet import read_sheet
+from engine.workshop.tally import Tally
+
+_POLL_MS = 1000
+_ID = State("board-id", "data")
+_CHART_HEIGHT = "max(340px, 100vh - 380px)"
+
+
+@ui.page
+def layout(workshop_id: str = "", **_: str) -> ui.Element:
+    room = room_of(workshop_id)
+    workshop, run = room.stored.workshop, room.outcome.run
+    actions = [
+        ui.confirmed_button(
+            "Replace the link", action_id("revoke"), "Make the present link stop working?"
+        ),
+        ui.confirmed_button(
+            "Close the workshop",
+            action_id("close"),
+            "Freeze the answers and record the decision?",
+            variant="filled",
+            color="reef",
+            size="sm",
+        ),
+    ]
+    if workshop.decision:
+        actions = [
+            ui.link_button(
+                "Report", workspace.project_url(run.project_id, f"report/{room.outcome.id}")
+            )
+        ]
+    joining = ui.card(
+        "Take part",
+        dmc.Stack(id="board-invitation", gap="xs"),
+        dmc.Stack(id="board-attendance", gap="xs"),
+        h="100%",
+    )
+    weights = ui.card(
+        "What matters to the room",
+        html.Div(id="board-figures"),
+        charts.graph(
+            id="board-weights",
+            height=f"max({_CHART_HEIGHT}, {100 + 56 * len(workshop.agenda.criteria)}px)",
+        ),
+        html.Div(id="board-zeros"),
+        action=people.method_chooser(room),
+        h="100%",
+    )
+    design = ui.card(
+        html.Span(id="board-choice"),
+        html.Div(id="board-summary"),
+        charts.graph(id="board-plan", height="max(300px, 100vh - 480px)"),
+        h="100%",
+    )
+    rerun = dmc.Group(dmc.Button("Run the island study with these weights", id=action_id("rerun")))
+    settings = [people.group_weights(room), None if workshop.decision else people.paper_forms(room)]
+    labels = {
+        "firmness": "How firm is it?",
+        **({"house": "QFD house"} if workshop.agenda.needs else {}),
+        "people": "People and paper forms",
+    }
+    panels = {
+        "firmness": html.Div(id="board-tab-firmness"),
+        "house": dmc.Stack([html.Div(id="board-tab-house"), rerun]),
+        "people": ui.columns(
+            (7, ui.card("Who has answered", html.Div(id="board-tab-people"))),
+            (5, dmc.Stack(settings)),
+        ),
+    }
+    return [
+        ui.page_header(
+            workshop.agenda.title,
+            f"A workshop on run {run.number}, with "
+            f"{words.counted(room.outcome.result.size, 'design')}.",
+            *actions,
+        ),
+        ui.columns((2.6, joining), (4.4, weights), (5, design)),
+        ui.tabs(labels, {key: panels[key] for key in labels}, "firmness", id="board-tabs"),
+        html.Div(
+            [
+                dcc.Store(id="board-id", data=workshop_id),
+                dcc.Store(id="board-revision", data=room.stored.revision),
+                dcc.Interval(id="board-poll", interval=_POLL_MS, disabled=bool(workshop.decision)),
+            ],
+            hidden=True,
+        ),
+    ]
+
+
+@callback(
+    Output("board-revision", "data"),
+    Input("board-poll", "n_intervals"),
+    State("board-revision", "data"),
+    _ID,
+    prevent_initial_call=True,
+)
+def poll(_ticks: int, shown: int, workshop_id: str) -> Any:
+    revision = workspace.home().workshops.get(workshop_id).revision
+    return no_update if revision == shown else revision
+
+
+@callback(Output("board-attendance", "children"), Input("board-revision", "data"), _ID)
+def draw(_revision: int, workshop_id: str) -> ui.Element:
+    room = room_of(workshop_id)
+    set_props("board-invitation", {"children": people.invitation(room)})
+    for identity, (name, value) in (
+        _findings(room) if room.tally.has_answers else _waiting()
+    ).items():
+        set_props(f"board-{identity}", {name: value})
+    return people.attendance(room)
+
+
+def _waiting() -> dict[str, tuple[str, Any]]:
+    nothing = dict.fromkeys(("figures", "zeros", "summary"), ("children", None))
+    return nothing | {
+        "choice": ("children", "The room's design"),
+        "weights": ("figure", charts.blank("The weights show with the first answer.")),
+        "plan": ("figure", charts.blank("So does the design that they choose.")),
+    }
+
+
+def _findings(room: Room) -> dict[str, tuple[str, Any]]:
+    tally, view = room.tally, view_of(room.outcome)
+    choice = Choice(tally.design)
+    headline = view.headline(choice)
+    figures = blocks.Tiles(
+        {
+            "Consensus": findings.consensus_in_words(tally),
+            "This design or one alike wins": findings.win_shares_in_words(tally),
+        }
+    )
+    url = workspace.project_url(
+        room.outcome.run.project_id, f"runs/{room.outcome.id}?design={tally.design + 1}"
+    )
+    summary = [
+        blocks.element(headline.tiles),
+        dmc.Text(
+            [
+                f"{view.describe(choice)} {findings.why_it_wins(tally)} ",
+                dmc.Anchor("Details", href=url, inherit=True),
+            ],
+            size="sm",
+        ),
+    ]
+    return {
+        "choice": ("children", f"The room chooses design {tally.design + 1}"),
+        "figures": ("children", blocks.element(figures)),
+        "weights": ("figure", findings.weights_chart(tally)),
+        "zeros": ("children", [blocks.element(note) for note in findings.zero_warning(tally)]),
+        "summary": ("children", dmc.Stack(summary, gap="xs")),
+        "plan": ("figure", headline.figure),
+    }
+
+
+@callback(
+    Output("board-tabs", "className"),
+    Input("board-revision", "data"),
+    Input("board-tabs", "value"),
+    _ID,
+)
+def draw_tab(_revision: int, tab: str, workshop_id: str) -> Any:
+    room = room_of(workshop_id)
+    if tab == "people":
+        content = people.roll(room)
+    elif tab == "house":
+        content = blocks.cards([house_panel(room)])
+    else:
+        content = (
+            blocks.cards(findings.firmness_panels(room))
+            if room.tally.has_answers
+            else ui.hint("This shows with the first answer.", size="sm")
+        )
+    set_props(f"board-tab-{tab}", {"children": content})
+    return no_update  # without an output, Dash would not call this when the page opens
+
+
+@callback(
+    Input(control_id("method"), "value"),
+    Input(control_id("group", ALL), "value"),
+    _ID,
+    prevent_initial_call=True,
+)
+def count(method: str, weights: list[Any], workshop_id: str) -> None:
+    def edit(workshop: Workshop, _responses: list[Response]) -> Workshop:
+        given = {
+            group: weight
+            for group, weight in zip(workshop.agenda.groups, weights, strict=True)
+            if weight not in ("", None)
+        }
+        return revised(
+            workshop, counting=revised(workshop.counting, method=method, group_weights=given)
+        )
+
+    workspace.home().workshops.change(workshop_id, edit)
+
+
+@callback(Input(action_id(ALL, ALL), "n_clicks"), _ID, prevent_initial_call=True)
+def act(_clicks: list[int | None], workshop_id: str) -> None:
+    pressed, workshops, room = ui.pressed(), workspace.home().workshops, room_of(workshop_id)
+    action, project_id = pressed["name"], room.outcome.run.project_id
+
+    def edit(workshop: Workshop, responses: list[Response]) -> Workshop:
+        if action == "close":
+            return revised(
+                workshop, decision=Tally(workshop, responses, room.outcome.result).decision()
+            )
+        others = [number for number in workshop.counting.left_out if number != pressed["which"]]
+        return revised(
+            workshop,
+            counting=revised(
+                workshop.counting, left_out=others + [pressed["which"]] * (action == "leave")
+            ),
+        )
+
+    if action == "rerun":
+        house = house_of(room.tally, room.outcome.inputs.island)
+
+        def weighted(project: Project) -> Project:
+            return revised(project.for_study("island"), island=house.applied_to(project.island))
+
+        launcher.start_run(
+            project_id,
+            workspace.home().projects.change(project_id, weighted),
+            ", the workshop's weights",
+        )
+        ui.go_to(workspace.project_url(project_id, "optimize"))
+    elif action == "remove":
+        workshops.remove_response(workshop_id, pressed["which"])
+    elif action == "revoke":
+        workshops.replace_link(workshop_id)
+    else:
+        workshops.change(workshop_id, edit)
+    if action in ("close", "revoke"):
+        ui.reopen(workspace.project_url(project_id, f"workshops/{workshop_id}"))
+
+
+@callback(Input("board-upload", "contents"), _ID, prevent_initial_call=True)
+def import_answers(contents: str, workshop_id: str) -> None:
+    ui.pressed()
+    set_props("board-upload", {"contents": None})
+    workshops = workspace.home().workshops
+    given = read_sheet(uploads.decoded(contents), workshops.get(workshop_id).workshop.agenda)
+    new = workshops.add_responses(workshop_id, given)
+    ui.notify(
+        f"{words.counted(new, 'form')} imported."
+        + f" {len(given) - new} were here already." * (new < len(given))
+    )
+
+
+dash.register_page(
+    __name__,
+    path_template="/projects/<project_id>/workshops/<workshop_id>",
+    title="Workshop · Reefgrid",
+    layout=layout,
+)
