@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any
 from engine.decision import ahp
 from engine.errors import Fault, InputError, listed, naming, quoted
 from engine.model.base import revised, validated
+from engine.model.grid import Grid
 from engine.readers.case import EXAMPLE_PREFIX, Case, example_path, read_case
 from engine.readers.comparisons import read_comparisons
 from engine.readers.files import read_file
+from engine.readers.grid_reading import GridReading
 from engine.readers.options import ReadOptions
 from engine.readers.packed import is_zip
 from engine.readers.text import read_bytes
@@ -106,13 +108,37 @@ def run_case(name: str, out: Path, overrides: Mapping[str, Any]) -> None:
     )
 
 
+def _grid_summary(reading: GridReading) -> dict[str, object]:
+    from engine.studies.grid_inputs import grid_figures
+
+    grid, notes = reading.merged_into(Grid()), reading.notes()
+    facts: dict[str, object] = {
+        "kind": "network",
+        "format": reading.format,
+        "nodes": len(grid.buses),
+        "lines": len(grid.branches),
+        "peak_kw": sum(bus.load_kw for bus in grid.buses),
+    }
+    if reading.is_whole or (
+        reading.buses and reading.branches and all(bus.kv for bus in grid.buses)
+    ):
+        facts |= grid_figures(grid)
+    else:
+        notes.append(
+            "A power flow needs buses with their voltage and load, and lines. This table has a "
+            "part."
+        )
+    return facts | {"warnings": notes}
+
+
 def inspect_file(path: Path, choices: Mapping[str, Any]) -> None:
     try:
         options = validated(ReadOptions, choices)
     except InputError as error:
         raise InputError(*(f"--{f.place[0]}: {f.message}" for f in error.faults)) from None
     with naming(path):
-        summary = read_file(read_bytes(path), options).summary()
+        reading = read_file(read_bytes(path), options)
+        summary = _grid_summary(reading) if isinstance(reading, GridReading) else reading.summary()
     print(json.dumps(summary, indent=2))
 
 

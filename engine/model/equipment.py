@@ -70,6 +70,14 @@ class Cables(Model):
     aluminium_resistivity_ohm_mm2_per_m: float = setting(
         0.0283, "Aluminium resistivity", "The default is for 20 °C.", "Ω·mm²/m", ge=0.001, le=1
     )
+    reactance_ohm_per_km: float = setting(
+        0.08,
+        "Reactance",
+        "For the AC check only. An assumption, usual for low voltage.",
+        "Ω/km",
+        ge=0,
+        le=10,
+    )
     catalogue: tuple[CableType, ...] = Field(default=standard_cables("copper"), max_length=100)
 
     def siemens_m(self, cable: CableType) -> float:

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from engine.model.base import Model, Name, revised, setting
 from engine.model.equipment import Cables, Economics, Generator, Limits, PvArray, WindTurbine
+from engine.model.feeder import Feeder
+from engine.model.grid import Grid
 from engine.model.island import Island
 from engine.model.search import SearchSettings
 from engine.model.site import Profile, Site, Weather
@@ -21,7 +23,7 @@ class Project(Model):
     format: Literal[1] = 1
     name: Name = setting(..., "Name", "What the project is called.")
     credit: str = setting("", "Credit", "Where the data comes from.", max_length=2000)
-    study: Literal["network", "island"] = setting(
+    study: Literal["network", "feeder", "island"] = setting(
         "network", "Study", "The question that a run answers."
     )
     site: Site = Site()
@@ -33,6 +35,8 @@ class Project(Model):
     cables: Cables = Cables()
     limits: Limits = Limits()
     economics: Economics = Economics()
+    grid: Grid = Grid()
+    feeder: Feeder = Feeder()
     island: Island = Island()
     search: SearchSettings = SearchSettings()
 

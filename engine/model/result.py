@@ -33,6 +33,7 @@ class Design(Model):
     units: dict[str, dict[str, int]]  # kind, then node
     kpis: dict[str, float] | None = None
     operation: Operation | None = None
+    sizes_kw: dict[str, tuple[float, ...]] | None = None  # bus, then hour
 
     def value(self, key: str) -> float:
         """An objective or a KPI."""
@@ -93,6 +94,7 @@ class Result(Model):
     proven_gap: float | None = None
     notes: tuple[str, ...] = ()
     second_front: "Result | None" = None  # of the same run, on other objectives
+    follows: int | None = None  # the design of the first front that a second one builds on
 
     @property
     def size(self) -> int:

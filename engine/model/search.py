@@ -95,5 +95,12 @@ class SearchSettings(Model):
     seed: int = setting(
         1, "Seed", "The same seed and generations give the same front.", ge=0, le=2**32 - 1
     )
+    mix_for_losses_kw: float | None = setting(
+        None,
+        "Losses to mix for",
+        "Layer 2 takes the design nearest these. Empty: the TOPSIS choice.",
+        "kW",
+        ge=0,
+    )
     reef: ReefSettings = ReefSettings()
     swarm: SwarmSettings = SwarmSettings()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.model.equipment import Generator, PvArray, WindTurbine
+from engine.model.feeder import PvModule
 from engine.model.project import Project
 from engine.model.series import Series
 from engine.model.site import Station, Weather
@@ -66,6 +67,23 @@ def pv_output_per_kw(weather: Weather, array: PvArray) -> Floats:
     output = np.maximum(direct_current, 0) * (1 - array.losses)
     output.flags.writeable = False  # it is cached
     return output
+
+
+@lru_cache(maxsize=4)
+def module_output_per_kw(weather: Weather, array: PvArray, module: PvModule) -> Floats:
+    """Eq. 11 of Mou et al. (2019): a module at its point of most power, on the array's plane."""
+    suns = _plane_irradiance_w_m2(weather, array) / 1000
+    warmer_c = _values_or(weather.air_temperature_c, ASSUMED_AIR_C) + 20 * suns - 25
+    share = module.best_a / module.short_circuit_a
+    shape = (module.best_v / module.open_circuit_v - 1) / np.log(1 - share)
+    rated_a = module.short_circuit_a * (
+        1 - (1 - share) * (1 - np.exp(-module.best_v / shape / module.open_circuit_v))
+    )
+    volts = (
+        module.best_v * (1 + 0.0539 * np.log10(np.maximum(suns, 1e-6))) + module.v_per_c * warmer_c
+    )
+    amps = rated_a + module.a_per_c * suns * warmer_c + (suns - 1) * module.short_circuit_a
+    return volts.clip(min=0) * amps.clip(min=0) / (module.best_v * module.best_a)
 
 
 def sun_position(station: Station, hours: int) -> pd.DataFrame:

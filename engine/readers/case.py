@@ -10,10 +10,12 @@ import numpy as np
 from engine.errors import Fault, InputError, naming, quoted
 from engine.model.base import Model, validated
 from engine.model.equipment import AMPACITY_A
+from engine.model.grid import Grid
 from engine.model.project import Project
 from engine.model.series import HOURS_PER_YEAR, MOST_HOURS, Series
 from engine.model.site import Profile, Weather
-from engine.readers.files import read_series_file, read_site_file
+from engine.readers.files import read_file, read_series_file, read_site_file
+from engine.readers.grid_reading import GridReading
 from engine.readers.reading import Channel
 from engine.readers.roles import without_unit
 from engine.readers.text import decode, read_bytes
@@ -55,6 +57,7 @@ class _Files(Model):
     distances: str | None = None
     profiles: str | tuple[str, ...] = ()
     weather: str | None = None
+    network: str | tuple[str, ...] = ()
 
 
 class _Sections(Model):
@@ -94,9 +97,25 @@ def read_case(path: Path) -> Case:
             else:
                 site["distances"] = reading.distances
             origins[key] = file, reading.lines
-    spec["profiles"] = {}
-    used = {node.load for node in site.get("nodes", ())} | _named_profiles(spec)
-    names = (files.profiles,) if isinstance(files.profiles, str) else files.profiles
+    with naming(path):
+        grid = validated(Grid, _section(spec, "grid"), at=("grid",))
+    for name in _each(files.network):
+        with naming(path.parent / name):
+            network = read_file(read_bytes(path.parent / name))
+            if not isinstance(network, GridReading):
+                raise InputError(
+                    "It has no buses or lines. Name a MATPOWER case, pandapower JSON, or tables "
+                    "of them."
+                )
+            grid = network.merged_into(grid)
+        warnings += (f"{name}: {note}" for note in network.notes())
+    spec["profiles"], spec["grid"] = {}, grid
+    used = (
+        {node.load for node in site.get("nodes", ())}
+        | {bus.profile for bus in grid.buses}
+        | _named_profiles(spec)
+    )
+    names = _each(files.profiles)
     alone = len(names) == 1 and not files.weather
     for name in names:
         with naming(path.parent / name):
@@ -112,6 +131,10 @@ def read_case(path: Path) -> Case:
         spec["weather"] |= dict(weather) | {"station": dict(weather.station) | stated}
     with naming(path):
         return Case(validated(Project, spec), list(dict.fromkeys(warnings)), origins, path)
+
+
+def _each(names: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names
 
 
 def _section(spec: dict[str, Any], key: str) -> dict[str, Any]:

@@ -11,9 +11,13 @@ from engine.errors import InputError
 from engine.readers.epw import epw_table, is_epw
 from engine.readers.geojson import is_geojson, read_geojson
 from engine.readers.green_button import green_button_table
+from engine.readers.grid_reading import GridReading
+from engine.readers.grid_tables import is_grid_table, read_grid_table
 from engine.readers.json_series import json_table, parse_json
+from engine.readers.matpower import is_matpower, read_matpower
 from engine.readers.options import ReadOptions
 from engine.readers.packed import is_zip
+from engine.readers.pandapower_json import is_pandapower, read_pandapower
 from engine.readers.reading import Reading
 from engine.readers.roles import guess_roles, without_unit
 from engine.readers.series import read_series
@@ -25,27 +29,28 @@ from engine.readers.table import Table, series_table
 from engine.readers.text import Row, decode, find_separator, refuse_if_large, text_rows
 from engine.readers.workbook import workbook_rows
 
+AnyReading = Reading | SiteReading | GridReading
 _HEAD_ROWS = 30
 
 
-def read_file(raw: bytes, options: ReadOptions | None = None) -> Reading | SiteReading:
+def read_file(raw: bytes, options: ReadOptions | None = None) -> AnyReading:
     options = options or ReadOptions()
     found = _open(raw, options, expect_site=None)
-    return found if isinstance(found, SiteReading) else read_series(*found, options)
+    return read_series(*found, options) if isinstance(found, tuple) else found
 
 
 def read_site_file(raw: bytes) -> SiteReading:
     found = _open(raw, ReadOptions(), expect_site=True)
     if not isinstance(found, SiteReading):
-        raise InputError("This file has series, not nodes or distances. Name another.")
+        raise InputError("This file has no nodes or distances. Name another.")
     return found
 
 
 def read_series_file(raw: bytes, profile_names: Collection[str] = ()) -> Reading:
     """A column that has one of `profile_names` is power, in kW unless it says otherwise."""
     found = _open(raw, ReadOptions(), expect_site=False)
-    if isinstance(found, SiteReading):
-        raise InputError("This file has nodes, not series. Name another.")
+    if not isinstance(found, tuple):
+        raise InputError("This file has places, not series. Name another.")
     table, source = found
     for column in table.columns:
         if column.name in profile_names or without_unit(column.name) in profile_names:
@@ -75,7 +80,7 @@ def rows_of(raw: bytes, most_rows: int) -> list[Row]:
 
 def _open(
     raw: bytes, options: ReadOptions, expect_site: bool | None
-) -> tuple[Table, Source] | SiteReading:
+) -> tuple[Table, Source] | SiteReading | GridReading:
     refuse_if_large(len(raw))
     warnings: list[str] = []
     if is_zip(raw):
@@ -87,7 +92,11 @@ def _open(
         document = parse_json(text)
         if is_geojson(document):
             return read_geojson(document, warnings)
+        if is_pandapower(document):
+            return read_pandapower(document, warnings)
         table, source = json_table(document)
+    elif is_matpower(text):
+        return read_matpower(text, warnings)
     elif re.match(r"\s*<[?!a-zA-Z]", text[:1000]) and text.rstrip().endswith(">"):
         table, source = green_button_table(text)
     elif is_epw(text):
@@ -105,8 +114,10 @@ def _from_rows(
     options: ReadOptions,
     expect_site: bool | None,
     warnings: list[str],
-) -> tuple[Table, Source] | SiteReading:
+) -> tuple[Table, Source] | SiteReading | GridReading:
     head = list(islice(rows, _HEAD_ROWS))
+    if expect_site is None and is_grid_table(head):
+        return read_grid_table(head, rows, options, warnings)
     if not is_srw(head) and (is_site_table(head) if expect_site is None else expect_site):
         return read_site_table(head, rows, options, warnings)
     if is_srw(head):

@@ -108,13 +108,7 @@ def read_site_table(
             'A column is missing. Nodes need "name" with "load", "x_m" and "y_m", or "latitude" '
             'and "longitude". Distances need "from", "to" and "length_m".'
         )
-    table.decimal = {"point": ".", "comma": ",", None: table.decimal}[options.decimal]
-    if table.doubtful_number and "," in table.doubtful_number and not options.decimal:
-        value = parse_number(table.doubtful_number, table.decimal)
-        warnings.append(
-            f"That {quoted(table.doubtful_number)} means {value:g} is a guess. Set the "
-            "decimal mark if it does not."
-        )
+    table.settle_decimal(options.decimal, warnings)
     if matrix_at is not None:
         return _matrix(table, options, warnings)
     columns = {

@@ -76,6 +76,16 @@ class Table:
         numeric = (column.sample for column in self.columns if column.kind == "n")
         self.decimal, self.doubtful_number = decimal_mark(chain.from_iterable(numeric))
 
+    def settle_decimal(self, chosen: str | None, warnings: list[str]) -> None:
+        """For a table of places or lines, where a point is hardly ever a thousands mark."""
+        self.decimal = {"point": ".", "comma": ",", None: self.decimal}[chosen]
+        if self.doubtful_number and "," in self.doubtful_number and not chosen:
+            value = parse_number(self.doubtful_number, self.decimal)
+            warnings.append(
+                f"That {quoted(self.doubtful_number)} means {value:g} is a guess. Set the "
+                "decimal mark if it does not."
+            )
+
     def numbers(self, column: Column) -> Floats:
         """The cells as numbers, NaN where a value is missing."""
         text = column.text

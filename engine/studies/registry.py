@@ -1,10 +1,11 @@
 """The studies, by the name that a project gives, and their fronts, by the name in a result."""
 
+from engine.studies.feeder.study import FEEDER
 from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
 from engine.studies.study import FrontInfo, Study
 
-STUDIES: dict[str, Study] = {"network": NETWORK, "island": ISLAND}
+STUDIES: dict[str, Study] = {"network": NETWORK, "feeder": FEEDER, "island": ISLAND}
 FRONTS: dict[str, FrontInfo] = {
     front.key: front for study in STUDIES.values() for front in study.fronts
 }

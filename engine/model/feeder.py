@@ -1,0 +1,130 @@
+"""Settings of the feeder study. Defaults are Tables 3 to 8 of Mou et al. (2019)."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from engine.model.base import PERCENT, Model, Name, WithPresets, setting
+from engine.model.equipment import MOST_UNITS, money
+from engine.model.grid import MOST_BUSES
+
+MIX_KINDS = {"pv": "PV", "wind": "Wind", "microturbine": "Microturbine", "battery": "Battery"}
+
+
+class MixUnit(Model):
+    size: float = setting(
+        ..., "Unit size", "Rated power; for a battery, its energy too.", "kW", ge=0.001, le=1e6
+    )
+    least_units: int = setting(0, "Least units", "At each site.", ge=0, le=MOST_UNITS)
+    most_units: int = setting(..., "Most units", "At each site.", ge=0, le=MOST_UNITS)
+    price_per_kw: float = money(..., "Price", "Paid off over its life.", "per kW")
+    upkeep_per_kw: float = money(..., "Yearly upkeep", "For each rated kW.", "per kW")
+    life_years: int = setting(20, "Life", "Over which it is paid off.", "years", ge=1, le=100)
+
+
+class PvModule(Model):
+    """The array is scaled so that its rated power is the unit size."""
+
+    open_circuit_v: float = setting(
+        64.6, "Open-circuit voltage", "Of a module.", "V", "V_OC", ge=0.1, le=2000
+    )
+    short_circuit_a: float = setting(
+        6.14, "Short-circuit current", "Of a module.", "A", "I_SC", ge=0.01, le=100
+    )
+    best_v: float = setting(
+        54.7, "Voltage at most power", "Of a module.", "V", "V_mp", ge=0.1, le=2000
+    )
+    best_a: float = setting(
+        5.76, "Current at most power", "Of a module.", "A", "I_mp", ge=0.01, le=100
+    )
+    a_per_c: float = setting(
+        0.0035, "Current per °C", "The default is an assumption.", "A", "α", ge=-1, le=1
+    )
+    v_per_c: float = setting(
+        -0.177, "Voltage per °C", "The default is an assumption.", "V", "β", ge=-10, le=10
+    )
+
+
+class Pollutant(Model):
+    name: Name = setting(..., "Pollutant", "Of the microturbine.")
+    g_per_kwh: float = setting(
+        ..., "Emission", "For the energy that it gives.", "g/kWh", ge=0, le=1e5
+    )
+    fee_per_kg: float = money(..., "Fee", "For its treatment.", "per kg")
+
+
+class Mix(WithPresets):
+    horizon: Literal["off", "day", "year"] = setting(
+        "off",
+        "Layer 2",
+        "Choose the units for a day, as published, or for the year. It needs weather.",
+    )
+    band: float = setting(
+        0.3,
+        "Band",
+        "The most that a site may fall short of its size in any hour. An assumption.",
+        PERCENT,
+        "δ",
+        ge=0,
+        le=1,
+    )
+    pv: MixUnit = MixUnit(size=100, most_units=30, price_per_kw=508, upkeep_per_kw=29)
+    wind: MixUnit = MixUnit(size=500, most_units=8, price_per_kw=523, upkeep_per_kw=38)
+    microturbine: MixUnit = MixUnit(
+        size=300, least_units=1, most_units=20, price_per_kw=1160, upkeep_per_kw=92
+    )
+    battery: MixUnit = MixUnit(
+        size=24, most_units=40, price_per_kw=156, upkeep_per_kw=22, life_years=10
+    )
+    inverter_efficiency: float = setting(
+        0.87, "Inverter efficiency", "Between a site and the grid.", PERCENT, ge=0.1, le=1
+    )
+    least_charge: float = setting(0.2, "Least charge", "Of the battery.", PERCENT, ge=0, le=0.99)
+    charge_efficiency: float = setting(
+        0.85, "Charging efficiency", "Of the battery.", PERCENT, ge=0.1, le=1
+    )
+    discharge_efficiency: float = setting(
+        0.98, "Discharging efficiency", "Of the battery.", PERCENT, ge=0.1, le=1
+    )
+    turbine_efficiency: float = setting(
+        0.3, "Turbine efficiency", "From gas to power. An assumption.", PERCENT, ge=0.01, le=1
+    )
+    gas_mj_per_m3: float = setting(
+        32.6, "Heating value", "Of the gas; the lower one.", "MJ/m³", "LH", ge=1, le=1e5
+    )
+    gas_price_per_m3: float = money(0.0, "Gas price", "The published cost has none.", "per m³")
+    module: PvModule = PvModule()
+    pollutants: tuple[Pollutant, ...] = Field(
+        default=(
+            Pollutant(name="NOx", g_per_kwh=0.6188, fee_per_kg=0.25),
+            Pollutant(name="CO₂", g_per_kwh=184.0829, fee_per_kg=0.00125),
+            Pollutant(name="CO", g_per_kwh=0.1702, fee_per_kg=0.02),
+            Pollutant(name="SO₂", g_per_kwh=0.000928, fee_per_kg=0.125),
+        ),
+        max_length=20,
+    )
+
+    @property
+    def units(self) -> tuple[MixUnit, ...]:
+        return self.pv, self.wind, self.microturbine, self.battery
+
+
+class Feeder(Model):
+    sites: int = setting(2, "Sites", "How many buses get generation.", ge=1, le=MOST_BUSES)
+    most_kw: float | None = setting(
+        None, "Largest size", "At one site. Empty: the grid's whole load.", "kW", gt=0, le=1e12
+    )
+    power_factor: float = setting(
+        1.0, "Power factor", "Below 1, the sites also give reactive power.", ge=0.1, le=1
+    )
+    loads: Literal["given", "day"] = setting(
+        "given", "Loads", "As the buses give them, or each hour of a day."
+    )
+    day: int | None = setting(None, "Day of the year", "Empty: the most typical one.", ge=1, le=365)
+    min_voltage_pu: float | None = setting(
+        None, "Lowest voltage", "Empty: each bus's own.", "pu", ge=0, le=2
+    )
+    max_voltage_pu: float | None = setting(
+        None, "Highest voltage", "Empty: each bus's own.", "pu", ge=0, le=10
+    )
+    mix: Mix = Mix()

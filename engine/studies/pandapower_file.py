@@ -1,0 +1,188 @@
+"""A grid as pandapower's JSON. It is written as plain data, so pandapower need not be installed."""
+
+import json
+import math
+from typing import Any
+
+from engine.model.grid import Branch, Grid
+
+Row = dict[str, Any]
+_HERTZ = 50
+_NO_LIMIT_KA = 99_999.0
+_WHOLE = ("bus", "from_bus", "to_bus", "hv_bus", "lv_bus", "parallel", "step", "max_step")
+
+
+def _frame(rows: list[Row]) -> Row:
+    def kind(key: str, cell: Any) -> str:
+        return (
+            "int64"
+            if key in _WHOLE
+            else {bool: "bool", float: "float64", int: "float64"}.get(type(cell), "object")
+        )
+
+    content = {
+        "columns": list(rows[0]),
+        "index": list(range(len(rows))),
+        "data": [list(row.values()) for row in rows],
+    }
+    return {
+        "_module": "pandas.core.frame",
+        "_class": "DataFrame",
+        "_object": json.dumps(content),
+        "orient": "split",
+        "dtype": {key: kind(key, cell) for key, cell in rows[0].items()},
+    }
+
+
+def _line(branch: Branch, ends: list[int], kv: float) -> Row:
+    limits_ka = (
+        (branch.ampacity_a or math.inf) / 1000,
+        (branch.limit_kva or math.inf) / kv / 1000 / math.sqrt(3),
+    )
+    return {
+        "from_bus": ends[0], "to_bus": ends[1], "length_km": 1.0, (
+            "r_ohm_per_km"
+        ): branch.r_ohm, "x_ohm_per_km": branch.x_ohm,
+        (
+            "c_nf_per_km"
+        ): 1000 * branch.b_us / (2 * math.pi * _HERTZ), (
+            "g_us_per_km"
+        ): branch.g_us, "max_i_ka": min(*limits_ka, _NO_LIMIT_KA),
+    }  # fmt: skip
+
+
+def _transformer(branch: Branch, ends: list[int], kv: list[float]) -> Row:
+    mva = (branch.limit_kva or 100_000) / 1000
+    percent = 100 * mva / kv[1] ** 2
+    return {
+        "hv_bus": ends[0], "lv_bus": ends[1], "sn_mva": mva, (
+            "vn_hv_kv"
+        ): kv[0] * branch.tap, "vn_lv_kv": kv[1],
+        (
+            "vk_percent"
+        ): math.copysign(math.hypot(branch.r_ohm, branch.x_ohm), branch.x_ohm) * percent, (
+            "vkr_percent"
+        ): branch.r_ohm * percent,
+        "pfe_kw": 0.0, "i0_percent": 0.0, "shift_degree": branch.shift_deg, (
+            "tap_dependency_table"
+        ): False,
+    }  # fmt: skip
+
+
+def pandapower_json(grid: Grid, name: str = "") -> str:
+    """Every line is 1 km long. A transformer's idle current becomes shunts."""
+    number = {bus.name: at for at, bus in enumerate(grid.buses)}
+    kv = [bus.kv or grid.kv or 1.0 for bus in grid.buses]
+    shunt_kva = [complex(bus.shunt_kw, bus.shunt_kvar) for bus in grid.buses]
+    tables: dict[str, list[Row]] = {}
+
+    def add(table: str, title: str, in_service: bool = True, **cells: Any) -> None:
+        tables.setdefault(table, []).append({"name": title, **cells, "in_service": in_service})
+
+    for branch in grid.branches:
+        ends, title = [number[branch.start], number[branch.end]], f"{branch.start} to {branch.end}"
+        if kv[ends[0]] == kv[ends[1]] and branch.tap == 1 and not branch.shift_deg:
+            add(
+                "line",
+                title,
+                branch.in_service,
+                parallel=1,
+                df=1.0,
+                **_line(branch, ends, kv[ends[1]]),
+            )
+            continue
+        add(
+            "trafo",
+            title,
+            branch.in_service,
+            parallel=1,
+            df=1.0,
+            **_transformer(branch, ends, [kv[end] for end in ends]),
+        )
+        for end, ratio in zip(ends, (branch.tap, 1), strict=True):
+            shunt_kva[end] += (
+                branch.in_service
+                * complex(branch.g_us, branch.b_us)
+                * (kv[ends[1]] / ratio) ** 2
+                / 2000
+            )
+    for at, bus in enumerate(grid.buses):
+        place = (
+            None
+            if bus.x is None or bus.y is None
+            else json.dumps({"coordinates": [bus.x, bus.y], "type": "Point"})
+        )
+        add(
+            "bus",
+            bus.name,
+            vn_kv=kv[at],
+            type="b",
+            min_vm_pu=bus.min_pu,
+            max_vm_pu=bus.max_pu,
+            geo=place,
+        )
+        if bus.load_kw or bus.load_kvar:
+            shares = {f"const_{kind}_{power}_percent": 0.0 for kind in "zi" for power in "pq"}
+            add(
+                "load",
+                bus.name,
+                bus=at,
+                p_mw=bus.load_kw / 1000,
+                q_mvar=bus.load_kvar / 1000,
+                scaling=1.0,
+                **shares,
+            )
+        if bus.kind == "slack":
+            add(
+                "ext_grid",
+                bus.name,
+                bus=at,
+                vm_pu=bus.set_pu,
+                va_degree=bus.angle_deg,
+                slack_weight=1.0,
+            )
+        if bus.kind == "pv":
+            add(
+                "gen",
+                bus.name,
+                bus=at,
+                p_mw=bus.generation_kw / 1000,
+                vm_pu=bus.set_pu,
+                scaling=1.0,
+                slack=False,
+                slack_weight=0.0,
+                sn_mva=None,
+                min_q_mvar=-1e9,
+                max_q_mvar=1e9,
+            )
+        elif bus.generation_kw or bus.generation_kvar:
+            add(
+                "sgen",
+                bus.name,
+                bus=at,
+                p_mw=bus.generation_kw / 1000,
+                q_mvar=bus.generation_kvar / 1000,
+                scaling=1.0,
+            )
+        if shunt_kva[at]:
+            add(
+                "shunt",
+                bus.name,
+                bus=at,
+                p_mw=shunt_kva[at].real / 1000,
+                q_mvar=-shunt_kva[at].imag / 1000,
+                vn_kv=kv[at],
+                step=1,
+                max_step=1,
+                step_dependency_table=False,
+            )
+    content = {table: _frame(rows) for table, rows in tables.items()} | {
+        "name": name,
+        "f_hz": _HERTZ,
+        "sn_mva": 1,
+        "version": "3.1.0",
+        "format_version": "3.1.0",
+    }
+    return json.dumps(
+        {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": content}, indent=1
+    )
