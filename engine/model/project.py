@@ -11,6 +11,7 @@ from engine.model.grid import Grid
 from engine.model.island import Island
 from engine.model.search import SearchSettings
 from engine.model.site import Profile, Site, Weather
+from engine.model.uncertainty import Uncertainty
 
 MOST_PROFILES = 500
 MOST_GENERATOR_KINDS = 10
@@ -23,7 +24,7 @@ class Project(Model):
     format: Literal[1] = 1
     name: Name = setting(..., "Name", "What the project is called.")
     credit: str = setting("", "Credit", "Where the data comes from.", max_length=2000)
-    study: Literal["network", "feeder", "island"] = setting(
+    study: Literal["network", "feeder", "uncertainty", "island"] = setting(
         "network", "Study", "The question that a run answers."
     )
     site: Site = Site()
@@ -37,6 +38,7 @@ class Project(Model):
     economics: Economics = Economics()
     grid: Grid = Grid()
     feeder: Feeder = Feeder()
+    uncertainty: Uncertainty = Uncertainty()
     island: Island = Island()
     search: SearchSettings = SearchSettings()
 

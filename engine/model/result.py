@@ -76,6 +76,8 @@ class History(Model):
     generations: tuple[int, ...] = ()
     settled: dict[str, tuple[int, ...]] = {}  # noqa: RUF012 - pydantic copies defaults
     checkpoints: tuple[Checkpoint, ...] = ()
+    curves: dict[str, tuple[float, ...]] | None = None  # an algorithm's own record, by generation
+    linkage: tuple[tuple[float, ...], ...] | None = None  # of the last population, as in scipy
 
 
 class Result(Model):

@@ -74,6 +74,35 @@ class SwarmSettings(Model):
     )
 
 
+class EvolutionSettings(Model):
+    """Defaults: section 4.1 of Mena et al. (2014)."""
+
+    population: int = setting(50, "Population", "Plans that evolve.", symbol="NP", ge=5, le=500)
+    amplification: float = setting(
+        1.0, "Amplification", "Of the difference of two plans.", symbol="F", ge=0, le=2
+    )
+    crossover: float = setting(
+        0.1, "Crossover", "Genes that a trial takes from its mutant.", PERCENT, "Coc", ge=0, le=1
+    )
+    cophenetic_threshold: float = setting(
+        0.6,
+        "Cophenetic threshold",
+        "HCDE clusters when its tree fits this well.",
+        symbol="CCC_th",
+        ge=0,
+        le=1,
+    )
+    cut_percentile: float = setting(
+        0.5,
+        "Cut-off percentile",
+        "Higher gives HCDE fewer, wider clusters.",
+        PERCENT,
+        "p_d",
+        ge=0,
+        le=1,
+    )
+
+
 class SearchSettings(Model):
     """What is left empty takes the default of the study or of the algorithm."""
 
@@ -104,3 +133,4 @@ class SearchSettings(Model):
     )
     reef: ReefSettings = ReefSettings()
     swarm: SwarmSettings = SwarmSettings()
+    evolution: EvolutionSettings = EvolutionSettings()

@@ -12,7 +12,7 @@ from engine.model.search import SearchSettings
 
 
 class SweepPlan(Model):
-    kind: Literal["algorithms", "alone", "combinations", "prey"] = setting(
+    kind: Literal["algorithms", "alone", "combinations", "prey", "clustering"] = setting(
         "algorithms", "Experiment", "What is varied."
     )
     seeds: int = setting(5, "Seeds", "Runs of each variant.", ge=1, le=30)
@@ -33,6 +33,7 @@ class Trial(Model):
     variant: int
     seed: int
     seconds: float
+    evaluations: int = 0
     front: tuple[tuple[float, ...], ...] = ()
     max_min: tuple[float, ...] | None = None
     metrics: Metrics | None = None

@@ -4,8 +4,14 @@ from engine.studies.feeder.study import FEEDER
 from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
 from engine.studies.study import FrontInfo, Study
+from engine.studies.uncertainty.study import UNCERTAINTY
 
-STUDIES: dict[str, Study] = {"network": NETWORK, "feeder": FEEDER, "island": ISLAND}
+STUDIES: dict[str, Study] = {
+    "network": NETWORK,
+    "feeder": FEEDER,
+    "uncertainty": UNCERTAINTY,
+    "island": ISLAND,
+}
 FRONTS: dict[str, FrontInfo] = {
     front.key: front for study in STUDIES.values() for front in study.fronts
 }

@@ -1,9 +1,9 @@
-"""The experiments of Jiménez-Fernández et al. (2018), Tables 4 to 7 and 9, on any project."""
+"""The experiments of Jiménez-Fernández et al. (2018) and Mena et al. (2014), on any project."""
 
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -22,8 +22,11 @@ KINDS = {
     "alone": "Each substrate alone",
     "combinations": "Substrate combinations",
     "prey": "Prey probability × fraction",
+    "clustering": "HCDE's nine settings against DE",
 }
 PUBLISHED = "mo-sl-cro"
+COPHENETIC_THRESHOLDS = (0.6, 0.7, 0.8)
+CUT_PERCENTILES = (0.25, 0.5, 0.75)
 PREY_PROBABILITIES = (0.0, 0.1, 0.2, 0.4)
 PREY_FRACTIONS = (0.1, 0.25, 0.4, 0.5)
 
@@ -45,12 +48,23 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
                     reef = revised(base.reef, prey_probability=chance, prey_fraction=share)
                     yield f"Probability {chance:.0%}, fraction {share:.0%}", {"reef": reef}
             return
+        if plan.kind == "clustering":
+            yield "DE", {"algorithm": "de"}
+            for threshold, percentile in product(COPHENETIC_THRESHOLDS, CUT_PERCENTILES):
+                evolution = revised(
+                    base.evolution, cophenetic_threshold=threshold, cut_percentile=percentile
+                )
+                yield (
+                    f"HCDE, threshold {threshold}, cut at {percentile:.0%}",
+                    {"algorithm": "hcde", "evolution": evolution},
+                )
+            return
         if plan.kind == "algorithms":
-            # One that proves its front gives the same for every seed.
+            # Trying every design gives the same for every seed, and takes minutes.
             yield from (
                 (info.title, {"algorithm": key})
                 for key, info in study.algorithms.items()
-                if info.generations
+                if key != "exhaustive"
             )
         else:
             for keys in combinations(SUBSTRATES, 1 if plan.kind == "alone" else plan.together):
@@ -130,6 +144,7 @@ def _trial(variant: int, seed: int, result: Result | None, seconds: float) -> Tr
         variant=variant,
         seed=seed,
         seconds=result.seconds,
+        evaluations=result.evaluations,
         front=front.tolist(),
         max_min=front[result.compromise.max_min].tolist(),
         metrics=result.metrics,
@@ -163,6 +178,8 @@ def standings(sweep: SweepResult) -> list[Standing]:
         values |= {
             "hypervolume": [normalised_hypervolume(front, [best]) for front in fronts],
             "excess": [excess(front, best) for front in fronts],
+            "least": [front[:, 0].min() for front in fronts if len(front)],
+            "evaluations": [trial.evaluations for trial in trials if trial.evaluations],
             "seconds": [trial.seconds for trial in trials],
             **{f"max_min{at}": [t.max_min[at] for t in trials if t.max_min] for at in range(2)},
         }

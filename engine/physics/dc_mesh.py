@@ -1,0 +1,73 @@
+"""The DC optimal power flow of any grid, by HiGHS. Some scenarios share one linear program."""
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import block_array, coo_array, diags_array, eye_array, kron
+
+from engine.arrays import Floats, Ints
+from engine.parallel import in_parallel, slices
+from engine.physics.dc_tree import Dispatch, Market
+
+_BUSES_AT_ONCE = 600
+
+
+def dispatch_mesh(market: Market, ends: Ints, reactance: Floats, is_slack: np.ndarray) -> Dispatch:
+    scenarios, buses, sources = market.offered_kw.shape
+    lines = len(ends)
+    arriving = coo_array(
+        (np.tile([-1.0, 1.0], lines), (ends.ravel(), np.arange(lines).repeat(2))),
+        shape=(buses, lines),
+    )
+    reactance = reactance / np.abs(reactance).mean()
+
+    def solve(rows: slice) -> tuple[Floats, Floats, Floats]:
+        rating_kw, count = market.rating_kw[rows].ravel(), rows.stop - rows.start
+        links, works = kron(eye_array(count), arriving), diags_array((rating_kw > 0).astype(float))
+        drop = works @ diags_array(np.tile(reactance, count))
+        each_bus = eye_array(count * buses)
+        # Columns: sources, shedding, flows along each line, flows against it, and angles.
+        matrix = block_array(
+            [
+                [kron(each_bus, np.ones((1, sources))), each_bus, links, -links, None],
+                [None, None, drop, -drop, works @ links.T],
+            ],
+            format="csc",
+        )
+        costs = [
+            np.tile(market.source_cost, count * buses),
+            market.shed_cost[rows].repeat(buses),
+            *[np.tile(market.line_cost, count)] * 2,
+            np.zeros(count * buses),
+        ]
+        free = np.tile(np.where(is_slack & (is_slack.cumsum() == 1), 0, np.inf), count)
+        upper = np.concatenate(
+            [
+                market.offered_kw[rows].ravel(),
+                market.load_kw[rows].ravel(),
+                rating_kw,
+                rating_kw,
+                free,
+            ]
+        )
+        lower = np.concatenate([np.zeros(len(upper) - len(free)), -free])
+        found = linprog(
+            np.concatenate(costs),
+            A_eq=matrix,
+            b_eq=np.concatenate([market.load_kw[rows].ravel(), np.zeros(count * lines)]),
+            bounds=np.column_stack([lower, upper]),
+        )
+        if not found.success:  # shedding everything is always possible
+            raise RuntimeError(found.message)
+        parts = np.split(found.x, np.cumsum([len(cost) for cost in costs[:-1]]))
+        cost = np.sum(
+            [(x * c).reshape(count, -1).sum(axis=1) for x, c in zip(parts, costs, strict=True)],
+            axis=0,
+        )
+        return (
+            cost,
+            found.eqlin.marginals[: count * buses].reshape(count, buses),
+            parts[1].reshape(count, buses),
+        )
+
+    parts = in_parallel(solve, slices(scenarios, max(1, _BUSES_AT_ONCE // buses)))
+    return Dispatch(*map(np.concatenate, zip(*parts, strict=True)))

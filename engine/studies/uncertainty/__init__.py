@@ -1,0 +1,1 @@
+"""Investing under uncertainty (Mena et al. 2014)."""
