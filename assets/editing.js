@@ -175,6 +175,7 @@
     reefgridIsFaulty: ({ context, data, colDef }) =>
       Boolean(tables[context?.path]?.faulty.has([data.id, colDef.field].join())),
     ReefgridChoice,
+    reefgridShortNumber: ({ value }) => (typeof value === "number" ? String(Number(value.toPrecision(9))) : value),
     reefgridTheme: (theme) =>
       theme.withParams({
         accentColor: "var(--mantine-primary-color-filled)",

@@ -7,6 +7,7 @@ import json
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -72,17 +73,15 @@ def _pgm_seconds(circuit: Circuit, loads_kva: Complexes) -> dict[str, float]:
         return model.calculate_power_flow(
             update_data=update,
             calculation_method=method,
-            output_component_types={"node": ["u_pu", "u_angle"]},
-        )["node"]["u_pu"]
+            output_component_types={pgm.ComponentType.node: ["u_pu", "u_angle"]},
+        )[pgm.ComponentType.node]["u_pu"]
 
     methods = ("newton_raphson", "iterative_current")
     assert all(
         np.abs(solve(method) - circuit.solve(-loads_kva).voltage_pu).max() < 1e-6
         for method in methods
     )
-    return {
-        method: seconds_of(lambda method=method: solve(method), 5) / FLOWS for method in methods
-    }  # type: ignore[misc]
+    return {method: seconds_of(partial(solve, method), 5) / FLOWS for method in methods}
 
 
 def _rows() -> Iterator[list[object]]:
@@ -92,7 +91,7 @@ def _rows() -> Iterator[list[object]]:
     )
     peer = _pgm_seconds(circuit, loads_kva)
     own_s, newton_s = (
-        seconds_of(lambda: circuit.solve(-loads_kva, may_sweep), 7) / FLOWS
+        seconds_of(partial(circuit.solve, -loads_kva, may_sweep), 7) / FLOWS
         for may_sweep in (True, False)
     )
     net = pandapower.from_json(FOLDER / "pandapower_case33bw.json")

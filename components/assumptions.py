@@ -12,6 +12,8 @@ from engine.studies.registry import STUDIES
 
 _WORDS = {
     "pv": "PV",
+    "winds": "Wind distribution",
+    "ev_day": "The cars' day",
     "ev": "EV",
     "catalogue": "Cable catalogue",
     "existing": "Existing cables",

@@ -17,12 +17,18 @@ TABS = {
     "generators": "Generators",
     "cables": "Cables and limits",
     "routes": "Routes",
+    "grid": "Grid",
+    "layers": "The two layers",
+    "investment": "Investment",
+    "chance": "What is uncertain",
     "equipment": "Equipment",
     "goals": "Goals and limits",
     "checklist": "Checklist",
 }
 STUDY_TABS = {
     "network": ("nodes", "loads", "weather", "generators", "cables", "routes"),
+    "feeder": ("grid", "layers", "loads", "weather"),
+    "uncertainty": ("grid", "investment", "chance", "loads", "weather"),
     "island": ("loads", "weather", "equipment", "goals", "nodes"),
 }
 # The tab of a fault, by the start of its place. The longest match wins.
@@ -33,6 +39,9 @@ _TAB_OF = {
     "generators": "generators",
     **dict.fromkeys(("cables", "limits"), "cables"),
     **dict.fromkeys(("site.distances", "site.existing", "site.forbidden"), "routes"),
+    "grid": "grid",
+    "feeder": "layers",
+    "uncertainty": "chance",
     "island": "equipment",
     **dict.fromkeys(("island.relations", "island.cycle_rules"), "goals"),
 }

@@ -98,4 +98,4 @@ def cautions(outcome: Outcome) -> list[str]:
 
 
 def notices(outcome: Outcome) -> list[ui.Element]:
-    return [dmc.Alert(text, color="orange", py="xs") for text in cautions(outcome)]
+    return [ui.warnings(cautions(outcome))]

@@ -9,19 +9,26 @@ from engine.model.project import Project
 from engine.model.sweep import SweepResult
 from engine.studies.sweeps import Standing, standings
 
-MEASURES = {"excess": EXCESS, **METRICS}
-_LOWER_IS_BETTER = ("excess", "spacing", "hole_relative_size")
+MEASURES = {
+    "excess": EXCESS,
+    **METRICS,
+    "least": ("Least first objective", "Such as the least cost that it found; lower is better"),
+    "evaluations": ("Designs tried", "Evaluations of the objectives; fewer is faster"),
+}
+_LOWER_IS_BETTER = ("excess", "spacing", "hole_relative_size", "least", "evaluations")
 _MOST_FRONTS = 8
 
 
 def _text(measure: str, value: float) -> str:
     if np.isnan(value):
         return "–"
+    if measure in ("least", "evaluations"):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.5g}"
     return words.signed_share(value) if measure == "excess" else metric_text(value)
 
 
 def _tick_format(measure: str) -> str:
-    return "+.0%" if measure == "excess" else ".4~g"
+    return "+.0%" if measure == "excess" else ",.5~g"
 
 
 def _ranges(ranked: list[Standing], measure: str) -> charts.Figure:
@@ -86,6 +93,25 @@ def _prey_map(ranked: list[Standing], measure: str) -> charts.Figure:
     )
 
 
+def _effort(ranked: list[Standing], project: Project) -> charts.Figure:
+    traces = [
+        {
+            "name": charts.text(s.variant.label),
+            "x": s.values["evaluations"].tolist(),
+            "y": s.values["least"].tolist(),
+            "mode": "markers",
+            "marker": {"size": 9},
+        }
+        for s in sorted(ranked, key=lambda s: s.variant.label)
+    ]
+    return charts.figure(
+        traces,
+        xaxis=charts.axis("Designs tried"),
+        yaxis=charts.axis(explorer.Plane.of(project).titles[0]),
+        legend={"font": {"size": 11}},
+    )
+
+
 def _table(ranked: list[Standing], project: Project) -> ui.Element:
     plane = explorer.Plane.of(project)
 
@@ -139,6 +165,12 @@ def sweep_view(sweep: SweepResult, project: Project, measure: str) -> ui.Element
         ui.hint("For each of the leading variants, the seed with the median hypervolume."),
         charts.graph(comparison.overlay(fronts, project, log=bool(sweep.front().all())), 400),
     )
+    if sweep.plan.kind == "clustering":
+        typical = ui.card(
+            "Cost against effort",
+            ui.hint("Each point is a seed. Lower and further left is better."),
+            charts.graph(_effort(ranked, project), 400),
+        )
     return dmc.Stack(
         [
             ui.columns((6, chart), (6, typical)),

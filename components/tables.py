@@ -34,9 +34,12 @@ from engine.errors import Fault, InputError, quoted
 from engine.model.base import Model, is_numeric, validated
 from engine.model.edits import value_at, with_nodes_renamed, with_value, without_routes_to
 from engine.model.equipment import CableType, CurvePoint, Generator
+from engine.model.feeder import Pollutant
+from engine.model.grid import Branch, Bus, LoadHour
 from engine.model.island import CycleRule, Relation
 from engine.model.project import Project
 from engine.model.site import Distance, ExistingCable, Node, Route
+from engine.model.uncertainty import EvHour
 from engine.readers.numbers import typed_numbers
 from engine.studies.island.kpis import KPIS
 
@@ -50,6 +53,11 @@ ROW_MODELS: dict[str, type[Model]] = {
     "generators": Generator,
     "wind.table": CurvePoint,
     "cables.catalogue": CableType,
+    "grid.buses": Bus,
+    "grid.branches": Branch,
+    "grid.day": LoadHour,
+    "feeder.mix.pollutants": Pollutant,
+    "uncertainty.ev_day": EvHour,
     "island.relations": Relation,
     "island.cycle_rules": CycleRule,
 }
@@ -109,6 +117,7 @@ def column_of(model: type[Model], name: str, currency: str = "") -> Row:
         "headerName": titled(info, currency),
         "headerTooltip": info.description,
         "editable": True,
+        "minWidth": 24 + 8 * max(7, *map(len, str(info.title).split())),
         "cellClassRules": {"cell-fault": "reefgridIsFaulty(params)"},
     }
     if info.annotation is bool:
@@ -118,7 +127,10 @@ def column_of(model: type[Model], name: str, currency: str = "") -> Row:
     elif name in ("load", "profile") and not info.is_required():
         column |= choice_column(None) | {"flex": 1.4}
     elif is_numeric(info):
-        column["type"] = "rightAligned"
+        column |= {
+            "type": "rightAligned",
+            "valueFormatter": {"function": "reefgridShortNumber(params)"},
+        }
     elif name == "name":
         column["flex"] = 1.5
     return column
@@ -150,7 +162,7 @@ def table(project: Project, path: str, noun: str | None, most_rows_shown: int = 
         "context": {"path": path, "defaults": defaults},
     }
     if noun is None:
-        columns[0] |= {"editable": False, "flex": 2.4}
+        columns[0] |= {"editable": False, "flex": 1 if "type" in columns[0] else 2.4}
         del options["rowSelection"]
     buttons = [
         dmc.Button(f"Add {noun}", id=field_id(path, "table-add"), variant="light", size="xs"),

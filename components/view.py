@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from components import charts, ui, words
-from components.blocks import Note, Panel, Table, Tiles
+from components import charts, explorer, ui, words
+from components.blocks import Note, Panel, Table, Tiles, adding_up, heading
 from components.workspace import Outcome
+from engine.model.grid import Grid
 from engine.model.result import Design
 
 
@@ -32,6 +33,11 @@ def option_id(name: Any) -> dict[str, Any]:
     return {"type": "view-option", "name": name}
 
 
+def action_id(name: Any) -> dict[str, Any]:
+    """For a button that leads on from the chosen design."""
+    return {"type": "view-action", "name": name}
+
+
 class View(ABC):
     """Shows any design of one result."""
 
@@ -51,6 +57,31 @@ class View(ABC):
     def tiles_of(self, design: Design, *keys: str) -> Tiles:
         measures = self.outcome.info.measures
         return Tiles({measures[key].title: self.figure_of(design, key) for key in keys})
+
+    def against_first_best(self, choice: Choice) -> str:
+        return explorer.against_first_best(self.outcome, choice.index)
+
+    def priced(
+        self, items: Sequence[tuple[str, float, float]], price_title: str = "Price"
+    ) -> Table:
+        """A bill of names, quantities and prices."""
+        bought = [item for item in items if item[1]]
+        costs = adding_up([count * price for _, count, price in bought], 2)
+        columns = {
+            "Item": None,
+            "Quantity": ",.7g",
+            heading(price_title, self.currency): ",.2f",
+            heading("Cost", self.currency): ",.2f",
+        }
+        return Table(
+            columns,
+            [[*item, cost] for item, cost in zip(bought, costs, strict=True)],
+            ["Investment", None, None, round(sum(costs), 2)],
+        )
+
+    def grid(self, choice: Choice) -> Grid | None:
+        """The network with the design on it, at one moment, if the study has a network."""
+        return None
 
     def action(self) -> ui.Element:
         """A control beside the design's name."""
@@ -77,13 +108,16 @@ class View(ABC):
 
 
 def units_table(
-    design: Design, nodes: Sequence[str], titles: Mapping[str, str] | None = None
+    design: Design,
+    nodes: Sequence[str],
+    titles: Mapping[str, str] | None = None,
+    place: str = "Node",
 ) -> Table:
     """The units of each kind at each node that has any."""
     kinds = {kind: at for kind, at in design.units.items() if any(at.values())}
     rows = [[name, *(at.get(name) or None for at in kinds.values())] for name in nodes]
     return Table(
-        {"Node": None, **{f"{(titles or {}).get(kind, kind)} units": ",d" for kind in kinds}},
+        {place: None, **{f"{(titles or {}).get(kind, kind)} units": ",d" for kind in kinds}},
         [row for row in rows if any(row[1:])],
         ["All units", *(sum(at.values()) for at in kinds.values())],
     )

@@ -3,13 +3,19 @@
 from collections.abc import Callable
 from functools import lru_cache
 
+from components.feeder.mixing import MixingView
+from components.feeder.placing import PlacingView
 from components.island.details import IslandView
 from components.network.details import NetworkView
+from components.uncertainty.details import PlanView
 from components.view import View
 from components.workspace import Outcome
 
 _VIEWS: dict[str, Callable[[Outcome], View]] = {
     "network": NetworkView,
+    "feeder": PlacingView,
+    "feeder-mix": MixingView,
+    "uncertainty": PlanView,
     "island": IslandView,
     "island-plain": IslandView,
 }

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def number(value: float) -> str:
@@ -42,3 +42,10 @@ def joined(parts: Sequence[str]) -> str:
 
 def in_sentence(title: str) -> str:
     return title if title[1:2].isupper() else title[:1].lower() + title[1:]
+
+
+def counts(numbers: Iterable[float], nouns: Sequence[str]) -> str:
+    return (
+        joined([counted(int(n), noun) for n, noun in zip(numbers, nouns, strict=True) if n])
+        or "nothing"
+    )

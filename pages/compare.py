@@ -102,7 +102,7 @@ def _sweeps_panel(study: str) -> ui.Element:
                 id="sweep-measure",
                 label="Measure",
                 data=measures,
-                value="hypervolume",
+                value="least" if study == "uncertainty" else "hypervolume",
                 allowDeselect=False,
                 w=240,
             ),

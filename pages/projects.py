@@ -18,6 +18,8 @@ from engine.studies.registry import STUDIES
 
 _EXAMPLES = {
     "network": "A campus of 12 nodes with a year of hourly loads, 16 PV units and 4 wind turbines.",
+    "feeder": "A 9-node grid through a day, with two sites for PV, wind, turbines and batteries.",
+    "uncertainty": "An 11-node feeder in 500 scenarios, with a proven best plan.",
     "island": "A fishing village of 34 houses, far from any grid, judged on twelve KPIs.",
 }
 _STARTING_GENERATORS = (
@@ -33,7 +35,7 @@ def _action(name: Any, project_id: Any = "") -> dict[str, Any]:
 def _listing() -> ui.Element:
     summaries = workspace.home().projects.summaries()
     if not summaries:
-        return ui.hint("You have no projects yet. Open the example, or create one.", size="sm")
+        return ui.hint("You have no projects yet. Open an example, or create one.", size="sm")
     rows = [
         [
             dmc.Anchor(

@@ -16,8 +16,18 @@ from dash import (
     html,
 )
 
-from components import blocks, charts, explorer, result_header, search_charts, ui, words, workspace
-from components.network import what_if  # noqa: F401 - its callbacks belong to this page
+from components import (
+    blocks,
+    charts,
+    explorer,
+    onward,  # noqa: F401 - its callback belongs to this page
+    result_header,
+    search_charts,
+    ui,
+    words,
+    workspace,
+)
+from components.network import what_if  # noqa: F401 - likewise
 from components.view import Choice, option_id
 from components.views import view_of
 from components.workspace import Outcome

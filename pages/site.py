@@ -9,13 +9,16 @@ from dash import Input, Output, State, callback, html, set_props
 
 from components import charts, editing, ui, uploads, words, workspace
 from components.checklist import STUDY_TABS, TABS, checklist, every_study, site_faults
+from components.feeder import settings as feeder_settings
 from components.fields import field, fields, fields_of
+from components.grid import editor as grid_editor
 from components.island import settings as island_settings
 from components.network.drawing import site_plan
 from components.site import import_dialog, loads, other_sources, weather
 from components.site.profile_charts import average_days
 from components.study_picker import study_picker
 from components.tables import save_and_refresh, table
+from components.uncertainty import settings as uncertainty_settings
 from engine.model.edits import with_value
 from engine.model.equipment import standard_cables
 from engine.model.project import Project
@@ -84,6 +87,7 @@ def _cables(project: Project) -> ui.Element:
         "economics.currency",
         "cables.resistivity_ohm_mm2_per_m",
         "cables.aluminium_resistivity_ohm_mm2_per_m",
+        "cables.reactance_ohm_per_km",
     )
     lifetime = fields(
         project,
@@ -129,6 +133,10 @@ _PANELS: dict[str, Callable[[Project], ui.Element]] = {
     "generators": _generators,
     "cables": _cables,
     "routes": _routes,
+    "grid": grid_editor.panel,
+    "layers": feeder_settings.layers,
+    "investment": uncertainty_settings.investment,
+    "chance": uncertainty_settings.chance,
     "equipment": island_settings.equipment,
     "goals": island_settings.goals,
     "checklist": lambda project: html.Div(id="site-studies"),
@@ -165,6 +173,11 @@ def show_site(state: dict[str, Any], tab: str, project_id: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
     if tab == "nodes":
         set_props("site-plan", {"figure": site_plan(project, *drawing_positions_m(project.site))})
+    elif tab == "grid":
+        set_props(
+            "grid-flow",
+            {"children": grid_editor.base_flow(project.grid, list(project.grid.left_out))},
+        )
     elif tab == "generators":
         set_props("site-balance", {"children": _balance(project)})
     elif tab == "checklist":

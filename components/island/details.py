@@ -18,7 +18,6 @@ from components.blocks import (
 )
 from components.view import Choice, Headline, View
 from components.workspace import Outcome
-from engine.arrays import Floats
 from engine.model.island import KPI_KEYS
 from engine.model.result import Design
 from engine.physics.dispatch import BATTERIES
@@ -44,15 +43,6 @@ _ITEM_COLOURS = (
 )
 
 
-def _units_in_words(units: Floats) -> str:
-    return (
-        words.joined(
-            [words.counted(int(n), noun) for n, noun in zip(units, _NOUNS, strict=True) if n]
-        )
-        or "nothing"
-    )
-
-
 class IslandView(View):
     tabs = _TABS
 
@@ -69,7 +59,7 @@ class IslandView(View):
 
     def describe(self, choice: Choice) -> str:
         design = self.design(choice)
-        operation, text = design.operation, f"Build {_units_in_words(units_of(design))}."
+        operation, text = design.operation, f"Build {words.counts(units_of(design), _NOUNS)}."
         if not (operation and design.value("diesel_kwh")):
             return text
         if operation.rule == "cycle charging":
@@ -159,22 +149,9 @@ class IslandView(View):
                 KIND_TITLES, units_of(design), island.assets, strict=True
             )
         ]
-        items = [
-            item
-            for item in (*items, ("Land, m²", design.value("area_m2"), island.land_price_per_m2))
-            if item[1]
-        ]
-        costs = adding_up([count * price for _, count, price in items], 2)
-        columns = {
-            "Item": None,
-            "Quantity": ",.6g",
-            heading("Price with converter", self.currency): ",.2f",
-            heading("Cost", self.currency): ",.2f",
-        }
-        return Table(
-            columns,
-            [[*item, cost] for item, cost in zip(items, costs, strict=True)],
-            ["Investment", None, None, round(sum(costs), 2)],
+        return self.priced(
+            [*items, ("Land, m²", design.value("area_m2"), island.land_price_per_m2)],
+            "Price with converter",
         )
 
     def _kpis(self, design: Design) -> list[Panel]:
@@ -200,7 +177,7 @@ class IslandView(View):
             yaxis={"autorange": "reversed"},
         )
         note = Note(
-            f"The baseline is {_units_in_words(self.problem.baseline_units)}, following the "
+            f"The baseline is {words.counts(self.problem.baseline_units, _NOUNS)}, following the "
             "load. An improvement is the change over the larger of the two values."
         )
         return [

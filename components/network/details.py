@@ -8,18 +8,25 @@ import dash_mantine_components as dmc
 from components import explorer, search_charts, ui, words
 from components.blocks import Chart, Note, Panel, Table, Tiles, adding_up, heading
 from components.network import what_if_form
+from components.network.ac_check import ac_panels
 from components.network.drawing import design_plan
-from components.view import Choice, Headline, View, units_table
+from components.view import Choice, Headline, View, action_id, units_table
 from components.workspace import Outcome
 from engine.model.base import validated
+from engine.model.grid import Grid
 from engine.model.result import Design
 from engine.studies.network.analysis import Analyst, LineReport, Report
+from engine.studies.network.as_grid import grid_at_peak
 from engine.studies.network.geometry import drawing_positions_m
 from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import lifetime_costs
 from engine.studies.network.what_if import Changes, changed_design
 
-_TABS = {"design": "Cables and generators", "materials": "Bill of materials"}
+_TABS = {
+    "design": "Cables and generators",
+    "materials": "Bill of materials",
+    "ac": "Check with AC power flow",
+}
 
 
 class NetworkView(View):
@@ -41,7 +48,16 @@ class NetworkView(View):
         return self.analyst.report(self.design(choice))
 
     def action(self) -> ui.Element:
-        return dmc.Switch(id="what-if-toggle", label="What if…", size="xs", checked=False)
+        onward = dmc.Button(
+            "Use as a feeder", id=action_id("feeder"), variant="subtle", size="compact-xs"
+        )
+        return dmc.Group(
+            [onward, dmc.Switch(id="what-if-toggle", label="What if…", size="xs", checked=False)],
+            gap="sm",
+        )
+
+    def grid(self, choice: Choice) -> Grid:
+        return grid_at_peak(self.project, self.design(choice), self.report(choice))
 
     def controls(self) -> ui.Element:
         return what_if_form.controls(self.project)
@@ -67,13 +83,15 @@ class NetworkView(View):
             self._tiles(report),
             explorer.against_front(self.outcome, point)
             if point
-            else explorer.against_first_best(self.outcome, choice.index),
+            else self.against_first_best(choice),
             design_plan(self.project, self.positions, self.fitted, design, report),
             [self._limits_note(report)],
             point,
         )
 
     def panels(self, tab: str, choice: Choice) -> list[Panel]:
+        if tab == "ac":
+            return ac_panels(self.project, self.design(choice), self.report(choice))
         if tab == "materials":
             return [Panel("Bill of materials", [self.materials(choice)], 8, "design-materials")]
         return [

@@ -6,21 +6,22 @@ from typing import Any
 import numpy as np
 
 from components import charts, words
+from components.plans import (
+    FIXED_LEGEND,
+    NODE_COLOUR,
+    Trace,
+    bold,
+    line_labels,
+    loading_class,
+    segments,
+)
 from engine.arrays import Floats
 from engine.model.project import Project
 from engine.model.result import Design
-from engine.studies.network.analysis import WITHIN_ROUNDING, LineReport, Report
+from engine.studies.network.analysis import LineReport, Report
 from engine.studies.network.geometry import node_index
 
-Trace = dict[str, Any]
 MOST_LABELS = 26
-# Upper end, name and colour. They darken and warm in order, so the order survives any vision.
-LOADING_CLASSES = (
-    (0.5, "Under 50% loaded", "#7cc4e8"),
-    (0.8, "50–80%", "#0072b2"),
-    (WITHIN_ROUNDING, "80–100%", "#e69f00"),
-    (np.inf, "Overloaded", "#c1121f"),
-)
 _GENERATOR_MARKS = (
     ("square", "#b8a900"),
     ("triangle-up", "#009e73"),
@@ -63,17 +64,9 @@ def _plan(traces: list[Trace], positions: Floats, fitted: bool, **layout: Any) -
         },
         shapes=[bar | {"line": {"color": charts.MUTED, "width": 2}}],
         annotations=[note],
-        legend={"itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
+        legend=FIXED_LEGEND,
         **layout,
     )
-
-
-def _segments(pairs: list[tuple[int, int]], positions: Floats, **props: Any) -> Trace:
-    x, y = (
-        [v for a, b in pairs for v in (positions[a, axis], positions[b, axis], None)]
-        for axis in (0, 1)
-    )
-    return {"x": x or [None], "y": y or [None], "mode": "lines", "hoverinfo": "skip", **props}
 
 
 def _nodes(
@@ -101,7 +94,7 @@ def _nodes(
                 "marker": {
                     "symbol": symbol,
                     "size": size if roomy else size * 0.7,
-                    "color": "#5c6b77",
+                    "color": NODE_COLOUR,
                     "line": {"color": "white", "width": 1},
                 },
                 "text": [labels[row] for row in rows],
@@ -115,10 +108,6 @@ def _nodes(
     return traces
 
 
-def _bold(name: str) -> str:
-    return f"<b>{charts.text(name if len(name) <= 24 else name[:23] + '…')}</b>"
-
-
 def site_plan(project: Project, positions: Floats, fitted: bool) -> charts.Figure:
     site, index = project.site, node_index(project.site)
     traces = []
@@ -127,9 +116,9 @@ def site_plan(project: Project, positions: Floats, fitted: bool) -> charts.Figur
         ("Forbidden route", site.forbidden, {"color": "#d55e00", "width": 1.5, "dash": "dot"}),
     ):
         if pairs := [(index[r.start], index[r.end]) for r in routes if r.pair <= index.keys()]:
-            traces.append(_segments(pairs, positions, name=name, line=line))
-    labels = [_bold(node.name) for node in site.nodes]
-    hovers = [f"{_bold(n.name)}<br>Load: {charts.text(n.load or 'none')}" for n in site.nodes]
+            traces.append(segments(pairs, positions, name=name, line=line))
+    labels = [bold(node.name) for node in site.nodes]
+    hovers = [f"{bold(n.name)}<br>Load: {charts.text(n.load or 'none')}" for n in site.nodes]
     return _plan(traces + _nodes(project, positions, labels, hovers), positions, fitted)
 
 
@@ -142,26 +131,20 @@ def design_plan(
     for node in project.site.nodes:
         change = report.voltage_change.get(node.name)
         worst = words.signed_share(change) if change else ""
-        labels.append(f"{_bold(node.name)} {worst}")
+        labels.append(f"{bold(node.name)} {worst}")
         facts = [f"Worst voltage: {worst}"] if worst else []
         facts += [
             f"{charts.text(kind)}: {words.counted(at[node.name], 'unit')}"
             for kind, at in design.units.items()
             if node.name in at
         ]
-        hovers.append("<br>".join([_bold(node.name), *facts]))
+        hovers.append("<br>".join([bold(node.name), *facts]))
     traces = [
         *_cables(project, positions, report),
         *_generators(design, positions, index),
         *_nodes(project, positions, labels, hovers),
     ]
     return _plan(traces, positions, fitted, uirevision="design")
-
-
-def _loading_class(line: LineReport) -> tuple[float, str, str]:
-    if line.loading is None:
-        return np.inf, "No ampacity given", charts.MUTED
-    return next(item for item in LOADING_CLASSES if line.loading <= item[0])
 
 
 def _cables(project: Project, positions: Floats, report: Report) -> list[Trace]:
@@ -172,9 +155,9 @@ def _cables(project: Project, positions: Floats, report: Report) -> list[Trace]:
     groups = defaultdict(list)
     for line, pair in zip(report.lines, pairs, strict=True):
         width = round(2 * (1 + (widest_px - 1) * (line.cable.mm2 / thickest) ** 0.7)) / 2
-        groups[_loading_class(line), width, line.existing].append(pair)
+        groups[loading_class(line.loading), width, line.existing].append(pair)
     traces = [
-        _segments(
+        segments(
             members,
             positions,
             showlegend=False,
@@ -188,32 +171,24 @@ def _cables(project: Project, positions: Floats, report: Report) -> list[Trace]:
     ]
     if any(line.existing for line in report.lines):
         keys.append(("Existing", {"color": charts.MUTED, "width": 3, "dash": "8px,3px"}))
-    traces += [_segments([], positions, name=name, line=line) for name, line in keys]
-    middles = positions[np.array(pairs, int).reshape(-1, 2)].mean(axis=1)
-    traces.append(
-        {
-            "x": middles[:, 0].tolist(),
-            "y": middles[:, 1].tolist(),
-            "mode": "markers+text" if len(pairs) <= MOST_LABELS else "markers",
-            "marker": {"size": 12, "color": charts.CLEAR},
-            "text": [
-                "" if line.loading is None else f"{line.loading:.0%}" for line in report.lines
-            ],
-            "textfont": {"size": 11},
-            "hovertext": [_cable_facts(line) for line in report.lines],
-            "hoverinfo": "text",
-            "hoverlabel": {"bgcolor": "#5c6b77"},
-            "customdata": [[line.line.start, line.line.end] for line in report.lines],
-            "showlegend": False,
-        }
-    )
-    return traces
+    traces += [segments([], positions, name=name, line=line) for name, line in keys]
+    labels = [
+        "" if line.loading is None or len(pairs) > MOST_LABELS else f"{line.loading:.0%}"
+        for line in report.lines
+    ]
+    ends = [[line.line.start, line.line.end] for line in report.lines]
+    return [
+        *traces,
+        line_labels(
+            pairs, positions, labels, [_cable_facts(line) for line in report.lines], customdata=ends
+        ),
+    ]
 
 
 def _cable_facts(line: LineReport) -> str:
     share = "" if line.loading is None else f", {line.loading:.0%} of its ampacity"
     return (
-        f"{_bold(line.line.start)} to {_bold(line.line.end)}<br>"
+        f"{bold(line.line.start)} to {bold(line.line.end)}<br>"
         f"{line.cable.label}, {words.amount(line.length_m, 'm')}<br>"
         f"Peak {words.amount(line.peak_a, 'A')}{share}<br>"
         f"If it fails: {words.counted(len(line.cuts_off), 'node')} without the grid"

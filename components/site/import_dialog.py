@@ -7,10 +7,13 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components import tables, ui, uploads, workspace
+from components.grid import editor as grid_editor
 from components.site import preview, read_options, site_preview
 from engine.errors import InputError
+from engine.model.base import revised
 from engine.model.project import Project
-from engine.readers.files import read_file
+from engine.readers.files import AnyReading, read_file
+from engine.readers.grid_reading import GridReading
 from engine.readers.merge import suggest_assignments, with_reading
 from engine.readers.merge_site import suggest_grid_node, with_site
 from engine.readers.options import ReadOptions
@@ -66,13 +69,11 @@ def show(files: list[File]) -> None:
 
 
 @lru_cache(maxsize=2)
-def _read(token: str, options_json: str) -> Reading | SiteReading:
+def _read(token: str, options_json: str) -> AnyReading:
     return read_file(uploads.fetch(token), ReadOptions.model_validate_json(options_json))
 
 
-def _reading(
-    file: File, project: Project, values: list[Any], roles: dict[str, str]
-) -> Reading | SiteReading:
+def _reading(file: File, project: Project, values: list[Any], roles: dict[str, str]) -> AnyReading:
     return _read(file["token"], read_options.options_of(values, roles, project).model_dump_json())
 
 
@@ -114,6 +115,8 @@ def show_reading(
         reading = _reading(file, project, values, roles)
         if isinstance(reading, SiteReading):
             return site_preview.of_site(reading, project), False, "none", ""
+        if isinstance(reading, GridReading):
+            return grid_editor.preview(reading, project), False, "none", ""
         shown = preview.of_reading(reading, file, project, rows or [])
         return shown, False, "block" if reading.is_partial else "none", ""
     except InputError as error:
@@ -158,7 +161,7 @@ def chart_column(
 
 def _with_file(
     project: Project,
-    reading: Reading | SiteReading,
+    reading: AnyReading,
     name: str,
     rows: Rows,
     grid: str | None,
@@ -171,6 +174,8 @@ def _with_file(
             reading,
             site_preview.chosen_node(grid) if grid else suggest_grid_node(reading, project),
         )
+    if isinstance(reading, GridReading):
+        return revised(project, grid=reading.merged_into(project.grid))
     assignments = suggest_assignments(reading, name, project) | preview.assignments(rows or [])
     return with_reading(project, reading, name, assignments, extend)
 

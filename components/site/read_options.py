@@ -10,8 +10,9 @@ from components.fields import choices_of, titled
 from engine.errors import InputError
 from engine.model.base import is_numeric, validated
 from engine.model.project import Project
+from engine.readers.files import AnyReading
+from engine.readers.grid_reading import GridReading
 from engine.readers.options import ReadOptions
-from engine.readers.reading import Reading
 from engine.readers.site_reading import SiteReading
 
 _OF_SERIES = ("unit", "step_min", "stamps", "time_zone", "site_utc_offset_h", "date_order")
@@ -59,12 +60,14 @@ def options_of(values: list[Any], roles: dict[str, str], project: Project) -> Re
         ) from None
 
 
-def show_found(reading: Reading | SiteReading | None) -> None:
+def show_found(reading: AnyReading | None) -> None:
     """What was found stands, in grey, in each field that applies and is empty."""
     found: dict[str, object] = {}
     hidden: tuple[str, ...] = ()
     if isinstance(reading, SiteReading):
         found, hidden = {"coordinates": reading.unit}, _OF_SERIES
+    elif isinstance(reading, GridReading):
+        hidden = (*_OF_SERIES, "coordinates")
     elif reading:
         offset_h = reading.station.utc_offset_h
         hidden = ("coordinates",) if reading.unit else ("coordinates", "unit")

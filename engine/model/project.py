@@ -49,5 +49,11 @@ class Project(Model):
         return revised(
             self,
             study=study,
-            search=revised(self.search, algorithm=None, substrates=None, generations=None),
+            search=revised(
+                self.search,
+                algorithm=None,
+                substrates=None,
+                generations=None,
+                mix_for_losses_kw=None,
+            ),
         )

@@ -68,7 +68,7 @@ class CuttingPlanes:
             yield from (done / self.points for _ in self._minimise(np.array(weights), self.gap))
             ends.append(self._best(np.array(weights)))
         ranges = np.abs(ends[0][1] - ends[1][1]) + 1e-12
-        gaps = [(0.0, 0, *ends)]
+        gaps = [(0.0, 0, ends[0], ends[1])]
         for done in range(2, self.points):
             if not gaps:
                 return
@@ -85,7 +85,8 @@ class CuttingPlanes:
             if (left[1] - middle[1]) @ weights > self.gap * abs(middle[1] @ weights) / 4:
                 for side, (a, b) in enumerate(((left, middle), (middle, right))):
                     heapq.heappush(
-                        gaps, (-np.linalg.norm((a[1] - b[1]) / ranges), 2 * done + side, a, b)
+                        gaps,
+                        (-float(np.linalg.norm((a[1] - b[1]) / ranges)), 2 * done + side, a, b),
                     )
 
     def _best(self, weights: Floats) -> tuple[Floats, Floats]:
@@ -108,10 +109,10 @@ class CuttingPlanes:
     def _minimise(self, weights: Floats, gap: float) -> Iterator[None]:
         """First over real genes, where a round is cheap; then with ever more of them whole."""
         bound, upper = -np.inf, self.problem.upper
-        centre, least = self._best(weights)[0], self._best(weights)[1] @ weights
+        centre, least = self._best(weights)[0], float(self._best(weights)[1] @ weights)
         stages = [upper < 0, upper <= _FINE_UNITS, upper >= 0]
         for _ in range(_MOST_ROUNDS):
-            allowed = max(gap * abs(self._best(weights)[1] @ weights), _NEGLIGIBLE)
+            allowed = max(gap * abs(float(self._best(weights)[1] @ weights)), _NEGLIGIBLE)
             genes, lowest = self._master(weights, stages[0], centre, gap)
             bound = max(bound, lowest)
             self.bound = bound if weights[1] == 0 else self.bound
@@ -121,7 +122,7 @@ class CuttingPlanes:
                     genes,
                     *(centre + share * (genes - centre) for share in (0.5, 0.15, 0.04)),
                 ]
-                values = [self._try(point) @ weights for point in points]
+                values = [float(self._try(point) @ weights) for point in points]
                 self._try(
                     self._rounded(points[0] if stages[0].any() else points[int(np.argmin(values))])
                 )

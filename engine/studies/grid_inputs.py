@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Complexes, Floats
 from engine.errors import Fault, InputError
 from engine.model.grid import Grid
 from engine.model.project import Project
@@ -68,3 +68,19 @@ def grid_figures(grid: Grid) -> dict[str, float]:
         "min_voltage_pu": flows.voltage_pu.min(),
         "max_voltage_pu": flows.voltage_pu.max(),
     }
+
+
+def snapshot(grid: Grid, load_kva: Complexes, added_kva: Complexes) -> Grid:
+    """The grid with these loads, and with more generation."""
+    buses = [
+        bus.model_copy(
+            update={
+                "load_kw": load.real,
+                "load_kvar": load.imag,
+                "generation_kw": bus.generation_kw + added.real,
+                "generation_kvar": bus.generation_kvar + added.imag,
+            }
+        )
+        for bus, load, added in zip(grid.buses, load_kva.tolist(), added_kva.tolist(), strict=True)
+    ]
+    return grid.model_copy(update={"buses": tuple(buses)})

@@ -76,7 +76,7 @@ def pandapower_json(grid: Grid, name: str = "") -> str:
     shunt_kva = [complex(bus.shunt_kw, bus.shunt_kvar) for bus in grid.buses]
     tables: dict[str, list[Row]] = {}
 
-    def add(table: str, title: str, in_service: bool = True, **cells: Any) -> None:
+    def add(table: str, title: str, in_service: bool = True, /, **cells: Any) -> None:
         tables.setdefault(table, []).append({"name": title, **cells, "in_service": in_service})
 
     for branch in grid.branches:

@@ -124,12 +124,15 @@ class Placing(Problem):
         )
 
     def flows_of(self, design: Design) -> Solution:
+        return self.circuit.solve(self.injections_of(design))
+
+    def injections_of(self, design: Design) -> Complexes:
         injected = self.base_kva.copy()
         for name, sizes_kw in (design.sizes_kw or {}).items():
             injected[:, self.circuit.names.index(name)] += (
                 np.array(sizes_kw) * self.most_kva / self.most_kw
             )
-        return self.circuit.solve(injected)
+        return injected
 
     def worst_breach(self, flows: Solution) -> str | None:
         if not flows.converged.all():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Complexes, Floats
 from engine.model.base import revised
 from engine.model.grid import Branch, Bus, Grid
 from engine.model.project import Project
@@ -12,6 +12,7 @@ from engine.model.result import Design
 from engine.parallel import in_parallel, slices
 from engine.physics.ac_flow import Circuit
 from engine.physics.generation import unit_output_kw
+from engine.studies.grid_inputs import snapshot
 from engine.studies.network.analysis import Report
 from engine.studies.network.geometry import drawing_positions_m
 
@@ -80,27 +81,40 @@ class AcYear:
     voltage_change: Floats  # each bus's worst
 
 
+def _hourly_kva(project: Project, design: Design, grid: Grid) -> tuple[Complexes, Complexes]:
+    """The load and the generation, by hour and bus."""
+    nodes = {node.name: node for node in project.site.nodes}
+    outputs = {
+        g.name: np.asarray(unit_output_kw(g, project)) for g in project.generators if g.units
+    }
+    loads = [
+        node.load_scale * project.profiles[node.load].power_kw.values if node.load else 0
+        for node in (nodes[bus.name] for bus in grid.buses)
+    ]
+    generated = [
+        sum(design.units[kind].get(bus.name, 0) * kw for kind, kw in outputs.items())
+        for bus in grid.buses
+    ]
+    both = np.array(np.broadcast_arrays(*loads, *generated), complex).T * complex(
+        1, _kvar_per_kw(project)
+    )
+    return both[:, : len(loads)], both[:, len(loads) :]
+
+
+def grid_at_peak(project: Project, design: Design, report: Report) -> Grid:
+    """In the hour of the greatest load, with that hour's generation."""
+    grid = grid_of(project, report)
+    load_kva, generated_kva = _hourly_kva(project, design, grid)
+    hour = load_kva.real.sum(axis=1).argmax()
+    return snapshot(grid, load_kva[hour], generated_kva[hour])
+
+
 def ac_year(project: Project, design: Design, report: Report) -> AcYear:
     circuit = Circuit(grid_of(project, report))
-    nodes = {node.name: node for node in project.site.nodes}
-    parts = [
-        (bus, -nodes[name].load_scale * project.profiles[load].power_kw.values)
-        for bus, name in enumerate(circuit.names)
-        if (load := nodes[name].load)
-    ]
-    for generator in project.generators:
-        parts += [
-            (circuit.names.index(name), count * np.asarray(unit_output_kw(generator, project)))
-            for name, count in design.units.get(generator.name, {}).items()
-        ]
-    net_kw = np.zeros((len(parts[0][1]), len(circuit.names)))
-    for bus, power_kw in parts:
-        net_kw[:, bus] += power_kw
+    injected = -np.subtract(*_hourly_kva(project, design, circuit.grid))
 
     def extremes(rows: slice) -> tuple[Floats, ...]:
-        flows = circuit.solve(
-            net_kw[rows].astype(np.complex128) * complex(1, _kvar_per_kw(project))
-        )
+        flows = circuit.solve(injected[rows])
         solved, change = flows.converged, flows.voltage_pu[flows.converged] - 1
         return (
             (~solved).sum(),
@@ -114,7 +128,7 @@ def ac_year(project: Project, design: Design, report: Report) -> AcYear:
         np.array,
         zip(
             *in_parallel(
-                extremes, slices(len(net_kw), max(1, _CELLS_AT_ONCE // len(circuit.names)))
+                extremes, slices(len(injected), max(1, _CELLS_AT_ONCE // len(circuit.names)))
             ),
             strict=True,
         ),
@@ -122,7 +136,7 @@ def ac_year(project: Project, design: Design, report: Report) -> AcYear:
     drop, rise = drops.min(axis=0), rises.max(axis=0)
     return AcYear(
         circuit,
-        len(net_kw),
+        len(injected),
         int(unsolved.sum()),
         losses.sum(axis=0),
         loading.max(axis=0),

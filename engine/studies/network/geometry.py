@@ -46,13 +46,18 @@ def drawing_positions_m(site: Site) -> tuple[Floats, bool]:
         return positions, False
     if not site.distances:
         return positions, False
-    apart = shortest_path(np.nan_to_num(lengths_m(site)), directed=False)
+    return fitted_positions(np.nan_to_num(lengths_m(site))), True
+
+
+def fitted_positions(lengths: Floats) -> Floats:
+    """Places that keep the shortest paths as well as a plane can. Zero means no link."""
+    apart = shortest_path(lengths, directed=False)
     reachable = np.isfinite(apart)
     apart[~reachable] = 1.5 * apart[reachable].max()
     # Classical multidimensional scaling.
     centring = np.eye(len(apart)) - 1 / len(apart)
     spreads, axes = np.linalg.eigh(-0.5 * centring @ apart**2 @ centring)
-    fitted = np.zeros_like(positions)
+    fitted = np.zeros((len(apart), 2))
     fitted[:, : len(apart)] = (axes * np.sqrt(spreads.clip(min=0)))[:, ::-1][:, :2]
     # The sign of an axis is arbitrary; fix it, so that a site always looks the same.
-    return fitted * np.where(fitted[0] > 0, -1, 1), True
+    return fitted * np.where(fitted[0] > 0, -1, 1)

@@ -124,6 +124,18 @@ class PlanProblem(ConvexProblem):
             dispatch.cost - sales + genes.reshape(-1, 4).sum(axis=0) @ self.hourly_prices, dispatch
         )
 
+    def cost_items(self, genes: Floats) -> dict[str, float]:
+        """The parts of the expected cost."""
+        market, dispatch = self.market(genes), self.operate(genes).dispatch
+        shed_kw, price = dispatch.shed_kw.sum(axis=1), self.scenarios.price_per_kwh
+        return {
+            "Investment, spread over the years": genes.reshape(-1, 4).sum(axis=0)
+            @ self.hourly_prices,
+            "Energy bought, made and carried": (dispatch.cost - market.shed_cost * shed_kw).mean(),
+            "Energy not supplied": ((market.shed_cost - price) * shed_kw).mean(),
+            "Sales": -(price * (market.load_kw.sum(axis=1) - shed_kw)).mean(),
+        }
+
     def _weights(self, costs: Floats) -> Floats:
         return np.array(
             [np.full(len(costs), 1 / len(costs)), tail_weights(costs, self.settings.risk_level)]

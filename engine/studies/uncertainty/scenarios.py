@@ -98,7 +98,7 @@ def draw(project: Project, topology: Topology, count: int, is_fresh: bool = Fals
     hour, load_kw, pv, wind = _load_and_weather(project, count, rng)
     shape = load_kw.shape
 
-    def works(failures: ArrayLike, repairs: ArrayLike, size: tuple[int, ...]) -> Bools:
+    def works(failures: float | Floats, repairs: float | Floats, size: tuple[int, ...]) -> Bools:
         return rng.random(size) * np.add(failures, repairs) < repairs
 
     capacity_kw = supply.capacity_kw or _UNLIMITED_KW

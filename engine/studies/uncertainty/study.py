@@ -42,7 +42,7 @@ ALGORITHMS = {
 }
 MOST_HOSTS = 150
 MOST_CELLS = 2_000_000  # scenarios times buses
-_POINTS = 14
+_POINTS = 24
 _MOST_CURVE_POINTS = 1000
 
 
@@ -61,7 +61,7 @@ def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Res
                     search,
                     problem,
                     project.uncertainty.gap,
-                    _POINTS if is_radial else _POINTS // 2,
+                    _POINTS if is_radial else _POINTS // 4,
                     rng,
                 )
             )

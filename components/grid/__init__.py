@@ -1,0 +1,1 @@
+"""An existing grid: its editor, and its one-line diagram."""

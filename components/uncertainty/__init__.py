@@ -1,0 +1,1 @@
+"""The settings and results of the uncertainty study."""
