@@ -24,6 +24,7 @@ PAGES = (
     "compare",
     "workshops",
     "board",
+    "report",
     "not_found_404",
 )
 USER_MISTAKE, INTERRUPTED = 2, 130
@@ -50,7 +51,13 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command")
 
     run = commands.add_parser("run", help="optimize a case, and write the result as JSON")
-    run.add_argument("case", help="a case.toml, an exported project, or example:network")
+    run.add_argument(
+        "case",
+        help=(
+            "a case.toml, an exported project, or example:network, :feeder, :uncertainty or :island"
+        ),
+    )
+    run.add_argument("--run", type=int, help="of an exported project: take the inputs of this run")
     run.add_argument("--out", type=Path, required=True, help="the result file")
     run.add_argument("--algorithm", help="default: the case's, or the study's best")
     run.add_argument("--seed", type=int)
@@ -73,6 +80,8 @@ def _parser() -> argparse.ArgumentParser:
     weights = commands.add_parser("weights", help="print, as JSON, the weights of an AHP matrix")
     weights.add_argument("matrix", type=Path, help="a square table of cells such as 3 or 1/5")
     weights.add_argument("--method", choices=["buckley", "chang", "eigen"], default="buckley")
+
+    commands.add_parser("worker", help="run the jobs of a server on another machine")
     return parser
 
 
@@ -90,11 +99,16 @@ def _dispatch(args: argparse.Namespace) -> None:
 
         serve(create_app, args.home, args.host, args.port, open_browser=not args.no_browser)
         return
+    if args.command == "worker":
+        from components import launcher, team  # noqa: F401 - the launcher has the job's callback
+
+        team.work()
+        return
     from engine import commands
 
     if args.command == "run":
         settings = _given(args, "algorithm", "seed", "seconds", "generations", "substrates")
-        commands.run_case(args.case, args.out, settings)
+        commands.run_case(args.case, args.out, settings, args.run)
     elif args.command == "weights":
         commands.print_weights(args.matrix, args.method)
     else:

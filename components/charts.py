@@ -78,7 +78,7 @@ def blank(message: str = "") -> Figure:
 def graph(content: Figure | None = None, height: int | str = 300, **props: Any) -> dcc.Graph:
     config: Any = {
         "displaylogo": False,
-        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],  # assets/pictures.js adds two
     }
     return dcc.Graph(
         figure=content or blank(), config=config, responsive=True, style={"height": height}, **props

@@ -8,7 +8,7 @@ from pathlib import Path
 import dash
 import dash_mantine_components as dmc
 
-from components import access, downloads, launcher, shell, ui, workspace
+from components import access, downloads, health, launcher, shell, ui, workspace
 from components.workshop import forms
 from engine.errors import InputError
 from engine.storage.home import HOME_VARIABLE, Home
@@ -42,7 +42,7 @@ def build_dashboard(root: Path, home_folder: Path) -> dash.Dash:
     )
     app.server.secret_key = _secret(home, "signing")
     access.Gate(os.environ.get(access.KEY_VARIABLE) or _secret(home, "planner")).install(app.server)
-    for routes in (downloads.routes, forms.join, forms.paper):
+    for routes in (downloads.routes, health.routes, forms.join, forms.paper):
         app.server.register_blueprint(routes)
     app.layout = dmc.MantineProvider(shell.shell(), theme=shell.THEME, defaultColorScheme="auto")
     return app

@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import flask
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html, set_props
 
 from components import ui, workspace
 from engine.errors import Fault
 from engine.model.project import Project
+from engine.storage.projects import Writer
 from engine.studies.registry import STUDIES
 
 STATE = "project-state"  # callbacks that show part of the project listen to this
@@ -28,7 +30,7 @@ def _state(project: Project) -> dict[str, object]:
     }
 
 
-def stores(project_id: str, project: Project) -> ui.Element:
+def stores(project_id: str, project: Project, revision: int) -> ui.Element:
     """What a page with fields or tables must hold."""
     return html.Div(
         [
@@ -37,6 +39,7 @@ def stores(project_id: str, project: Project) -> ui.Element:
             dcc.Store(id=_SHOWN),
         ],
         hidden=True,
+        **{"data-revision": revision},  # type: ignore[arg-type]
     )
 
 
@@ -48,7 +51,11 @@ def save(project_id: str, edit: Callable[[Project], Project]) -> tuple[Project, 
         earlier.append(project)
         return edit(project)
 
-    after = workspace.home().projects.change(project_id, recorded)
+    # assets/tabs.js sends this.
+    tab, _, revision = flask.request.headers.get("X-Reefgrid-Tab", "")[:60].partition(" ")
+    after = workspace.home().projects.change(
+        project_id, recorded, Writer(tab, int(revision)) if revision.isdecimal() else None
+    )
     # The time makes every save a change, also one that leaves the faults as they were.
     set_props(STATE, {"data": _state(after) | {"saved_at": time.time()}})
     return earlier[0], after

@@ -104,9 +104,13 @@ def first_axes(outcome: Outcome) -> list[str | None]:
 
 
 def marked_front(
-    outcome: Outcome, marks: Mapping[str, int], log: bool = False, axes: Sequence[str | None] = ()
+    outcome: Outcome,
+    marks: Mapping[str, int],
+    log: bool = False,
+    axes: Sequence[str | None] = (),
+    chosen: int | None = None,
 ) -> charts.Figure:
-    """The last two traces are empty: the ring around the chosen design, and a changed design."""
+    """The browser moves the last two traces: the chosen design's ring, and a changed design."""
     x_key, y_key, shade_key = axes or first_axes(outcome)
     measures = outcome.info.measures
     plane = Plane(measures[str(x_key)], measures[str(y_key)], outcome.inputs)
@@ -156,7 +160,13 @@ def marked_front(
     ring = {"symbol": "circle-open", "size": 24, "color": charts.MUTED, "line": {"width": 3}}
     cross = {"symbol": "x", "size": 14, "color": "#c1121f"}
     traces += [
-        plane.trace(nothing, marker=ring, hoverinfo="skip", hovertemplate=None, cliponaxis=False),
+        plane.trace(
+            nothing if chosen is None else points[[chosen]],
+            marker=ring,
+            hoverinfo="skip",
+            hovertemplate=None,
+            cliponaxis=False,
+        ),
         plane.trace(nothing, marker=cross, name="Your change", showlegend=True),
     ]
     legend |= {"itemclick": False, "itemdoubleclick": False}
@@ -196,15 +206,33 @@ def designs_table(outcome: Outcome) -> Table:
     counts = {
         kind: [sum(d.units.get(kind, {}).values()) for d in designs] for kind in designs[0].units
     }
-    counts = {f"{kind} units": values for kind, values in counts.items() if len(set(values)) > 1}
+    counts = {
+        f"{words.kind_title(kind)} units": values
+        for kind, values in counts.items()
+        if len(set(values)) > 1
+    }
     figures = {
         m.heading(outcome.inputs): m.shown(outcome.values(key)).tolist()
         for key, m in measures.items()
     }
-    columns = {"Design": "d", **dict.fromkeys(counts, ",d"), **dict.fromkeys(figures, ROUNDED)}
+    sites = {"Buses": [", ".join(d.sizes_kw or ()) for d in designs]} if designs[0].sizes_kw else {}
+    columns = {
+        "Design": "d",
+        **dict.fromkeys(sites),
+        **dict.fromkeys(counts, ",d"),
+        **dict.fromkeys(figures, ROUNDED),
+    }
     return Table(
         columns,
-        list(zip(range(1, len(designs) + 1), *counts.values(), *figures.values(), strict=True)),
+        list(
+            zip(
+                range(1, len(designs) + 1),
+                *sites.values(),
+                *counts.values(),
+                *figures.values(),
+                strict=True,
+            )
+        ),
     )
 
 

@@ -10,9 +10,9 @@ import time
 
 import diskcache
 import multiprocess
-from dash import DiskcacheManager, Input, callback, dcc, set_props
+from dash import CeleryManager, DiskcacheManager, Input, callback, dcc, set_props
 
-from components import workspace
+from components import team, workspace
 from engine.errors import InputError
 from engine.model.project import Project
 from engine.runs.job import Job
@@ -33,7 +33,9 @@ class _Manager(DiskcacheManager):
         multiprocess.active_children()
 
 
-def job_manager(home: Home) -> DiskcacheManager:
+def job_manager(home: Home) -> DiskcacheManager | CeleryManager:
+    if team.broker_url():
+        return team.manager()
     # A forked job inherits locks and SQLite connections, and hangs or loses rows.
     multiprocess.set_start_method("spawn", force=True)
     # diskcache unpickles what it finds, so nobody else may write to its folder.
@@ -64,7 +66,7 @@ def tend_runs() -> None:
     """Called by whatever polls: ends dead runs, and starts one whose request a reload lost."""
     runs = workspace.home().runs
     multiprocess.active_children()
-    recover(runs)
+    recover(runs, bool(team.broker_url()))
     for run in runs.unfinished():
         if run.status == Status.QUEUED and time.time() - run.heartbeat_at > _RELAUNCH_AFTER_S:
             runs.update(run.id, only_if=(Status.QUEUED,), heartbeat_at=time.time())
@@ -74,7 +76,9 @@ def tend_runs() -> None:
 
 @callback(Input(_REQUEST, "data"), background=True, interval=5000, prevent_initial_call=True)
 def execute(request: dict[str, str] | None) -> None:
-    if request:
+    if request and team.broker_url():
+        team.job_of(str(request["run"])).execute()
+    elif request:
         job = Job(workspace.home().runs, str(request["run"]))
         signal.signal(signal.SIGINT, lambda *_: job.stop())  # Ctrl+C on the server reaches jobs
         if hasattr(os, "nice"):

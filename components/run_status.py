@@ -2,7 +2,7 @@
 
 import dash_mantine_components as dmc
 
-from components import ui, words, workspace
+from components import team, ui, words, workspace
 from engine.storage.runs import Run, Status
 
 POLL_MS = 400
@@ -41,7 +41,9 @@ def sentence(run: Run) -> str:
         return "Stopping, and keeping the front so far."
     left = "" if run.seconds_left is None else f"About {words.duration(run.seconds_left)} left. "
     return {
-        Status.QUEUED: "Starting a background job.",
+        Status.QUEUED: "Waiting for a free worker."
+        if team.broker_url()
+        else "Starting a background job.",
         Status.WAITING: "Waiting for another run to finish.",
         Status.PREPARING: (
             "Preparing. The first run after installing compiles the search, which can take a "
@@ -51,7 +53,7 @@ def sentence(run: Run) -> str:
         Status.FINISHED: f"{work}.",
         Status.CANCELLED: f"Cancelled. {kept}",
         Status.FAILED: run.message,
-        Status.INTERRUPTED: f"Its job ended unexpectedly. {kept} You can start it again.",
+        Status.INTERRUPTED: f"Its job ended unexpectedly. {kept} You can run it again.",
     }[Status(run.status)]
 
 

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import waitress
 from dash import Dash
 
-from components import access
+from components import access, workspace
 from engine.errors import InputError
 from engine.readers.text import LARGEST_FILE_BYTES
 from engine.storage.home import default_folder
@@ -43,7 +43,11 @@ def serve(
     url = access.url_of(
         {"0.0.0.0": "127.0.0.1", "*": "127.0.0.1", "::": "::1"}.get(host, host), gate.port
     )
-    print(f"Reefgrid is at {url} and keeps its projects in {home}. Ctrl+C stops it.", flush=True)
+    print(
+        f"Reefgrid is at {url} and keeps its projects in {workspace.home().database.name}. "
+        "Ctrl+C stops it.",
+        flush=True,
+    )
     if gate.always_needs_key:
         url += f"/?{urlencode({'key': gate.key})}"
         print(f"The planner's key is {gate.key} and this link has it: {url}", flush=True)

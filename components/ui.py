@@ -98,6 +98,16 @@ def link_button(label: str, href: str, **props: Any) -> dmc.Anchor:
     return dmc.Anchor(dmc.Button(label, tabIndex=-1, **props), href=href, underline="never")
 
 
+def file_button(label: str, href: str, is_page: bool = False, **look: Any) -> html.A:
+    """It leaves Dash's router out, for a file or a plain page."""
+    button = dmc.Button(label, **{"variant": "default", "size": "xs", "tabIndex": -1} | look)
+    return (
+        html.A(button, href=href, target="_blank")
+        if is_page
+        else html.A(button, href=href, download="")
+    )
+
+
 def confirmed_button(label: str, identity: Any, question: str, **look: Any) -> dmc.Popover:
     """A button that asks before it acts. `identity` is the id of the answer."""
     opener = dmc.Button(

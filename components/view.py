@@ -10,6 +10,7 @@ from components.blocks import Note, Panel, Table, Tiles, adding_up, heading
 from components.workspace import Outcome
 from engine.model.grid import Grid
 from engine.model.result import Design
+from engine.model.site import Origin
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,15 @@ class View(ABC):
             ["Investment", None, None, round(sum(costs), 2)],
         )
 
+    @property
+    def has_coordinates(self) -> bool:
+        return all(bus.x is not None and bus.y is not None for bus in self.project.grid.buses)
+
+    @property
+    def origin(self) -> Origin | None:
+        """The place on Earth that those coordinates are metres from."""
+        return None
+
     def grid(self, choice: Choice) -> Grid | None:
         """The network with the design on it, at one moment, if the study has a network."""
         return None
@@ -110,14 +120,13 @@ class View(ABC):
 def units_table(
     design: Design,
     nodes: Sequence[str],
-    titles: Mapping[str, str] | None = None,
     place: str = "Node",
 ) -> Table:
     """The units of each kind at each node that has any."""
     kinds = {kind: at for kind, at in design.units.items() if any(at.values())}
     rows = [[name, *(at.get(name) or None for at in kinds.values())] for name in nodes]
     return Table(
-        {place: None, **{f"{(titles or {}).get(kind, kind)} units": ",d" for kind in kinds}},
+        {place: None, **{f"{words.kind_title(kind)} units": ",d" for kind in kinds}},
         [row for row in rows if any(row[1:])],
         ["All units", *(sum(at.values()) for at in kinds.values())],
     )

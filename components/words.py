@@ -49,3 +49,7 @@ def counts(numbers: Iterable[float], nouns: Sequence[str]) -> str:
         joined([counted(int(n), noun) for n, noun in zip(numbers, nouns, strict=True) if n])
         or "nothing"
     )
+
+
+def kind_title(kind: str) -> str:
+    return kind.upper() if kind in ("pv", "ev") else kind[:1].upper() + kind[1:]

@@ -1,5 +1,6 @@
 """The pages' way to what is stored, and the address of each page."""
 
+import os
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from engine.arrays import Floats
 from engine.model.project import Project
 from engine.model.result import Result
 from engine.storage.database import NotFoundError
-from engine.storage.home import Home, default_folder
+from engine.storage.home import DATABASE_VARIABLE, Home, default_folder
 from engine.storage.runs import Run
 from engine.studies.registry import FRONTS
 from engine.studies.study import FrontInfo
@@ -25,7 +26,7 @@ def home() -> Home:
 
 @cache
 def _home_at(folder: Path) -> Home:
-    return Home(folder)
+    return Home(folder, os.environ.get(DATABASE_VARIABLE))
 
 
 def project_url(project_id: str, page: str) -> str:

@@ -50,20 +50,31 @@ def _say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def _open_case(name: str) -> Case:
+def _open_case(name: str, run_number: int | None) -> Case:
     is_example = name.startswith(EXAMPLE_PREFIX)
     path = example_path(name.removeprefix(EXAMPLE_PREFIX)) if is_example else Path(name)
     path = path / "case.toml" if path.is_dir() else path
     with naming(path):
         if is_zip(raw := read_bytes(path)):
-            return Case(read_project_file(raw).project, [], {}, path)
+            file = read_project_file(raw)
+            inputs = {run.record.number: run.inputs for run in file.runs if not run.record.plan}
+            if run_number is not None and run_number not in inputs:
+                raise InputError(
+                    f"It has no run {run_number}. Its runs are: "
+                    f"{', '.join(map(str, sorted(inputs))) or 'none'}."
+                )
+            return Case(file.project if run_number is None else inputs[run_number], [], {}, path)
+        if run_number is not None:
+            raise InputError("Only an exported project has runs. Leave --run out.")
     return read_case(path)
 
 
-def run_case(name: str, out: Path, overrides: Mapping[str, Any]) -> None:
+def run_case(
+    name: str, out: Path, overrides: Mapping[str, Any], run_number: int | None = None
+) -> None:
     from engine.studies.registry import STUDIES  # `inspect` starts faster without numba
 
-    case = _open_case(name)
+    case = _open_case(name, run_number)
     project, study = case.project, STUDIES[case.project.study]
     changes = dict(overrides)
     stated = project.search.algorithm or next(iter(study.algorithms))

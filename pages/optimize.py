@@ -1,6 +1,7 @@
 """Optimize: choose the search, start it in the background, and watch the front grow."""
 
 import json
+import time
 from typing import Any
 
 import dash
@@ -14,13 +15,15 @@ from components.fields import field_id
 from components.search_form import search_form, with_form
 from components.study_picker import study_picker
 from engine.errors import InputError
-from engine.storage.runs import Run
+from engine.storage.runs import Run, Status
 from engine.studies.registry import STUDIES
+
+_AGAIN = "Run again"
 
 
 @ui.page
 def layout(project_id: str = "", **_: str) -> ui.Element:
-    project = workspace.home().projects.get(project_id)
+    project, revision = workspace.home().projects.with_revision(project_id)
     faults = lacking(project, project.study)
     start = dmc.Button("Start the search", id="run-start", size="md", disabled=bool(faults))
     settings = ui.card("Search", start, html.Div(id="run-refusal"), *search_form(project))
@@ -38,7 +41,7 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
         ),
     )
     return [
-        editing.stores(project_id, project),
+        editing.stores(project_id, project, revision),
         ui.page_header("Optimize", STUDIES[project.study].question, study_picker(project)),
         checklist(faults, project_id),
         ui.columns((5, settings), (7, dmc.Stack([live, html.Div(id="run-list")]))),
@@ -72,15 +75,19 @@ def start(
 
 @callback(
     Input("run-cancel", "n_clicks"),
-    Input({"type": "run-remove", "run": ALL, "action": ALL}, "n_clicks"),
+    Input({"type": "run-action", "run": ALL, "action": ALL}, "n_clicks"),
     State("run-shown", "data"),
     prevent_initial_call=True,
 )
-def cancel_or_delete(_clicks: int, _others: list[int | None], shown: dict[str, Any]) -> None:
+def act_on_run(_clicks: int, _others: list[int | None], shown: dict[str, Any]) -> None:
     pressed, runs = ui.pressed(), workspace.home().runs
     target = {"run": shown["id"], "action": "Cancel"} if pressed == "run-cancel" else pressed
-    (runs.cancel if target["action"] == "Cancel" else runs.delete)(target["run"])
-    set_props("run-changed", {"data": dict(target)})
+    if target["action"] == _AGAIN:
+        run = runs.get(target["run"])
+        launcher.start_run(run.project_id, runs.inputs(run))
+    else:
+        (runs.cancel if target["action"] == "Cancel" else runs.delete)(target["run"])
+    set_props("run-changed", {"data": time.time()})
 
 
 @callback(
@@ -135,13 +142,25 @@ def _run_list(runs: list[Run]) -> ui.Element:
     rows = []
     for run in runs:
         action = "Delete" if run.is_over else "Cancel"
-        identity = {"type": "run-remove", "run": run.id, "action": action}
+        identity = {"type": "run-action", "run": run.id, "action": action}
+        again = dmc.Button(
+            _AGAIN, id=identity | {"action": _AGAIN}, variant="subtle", size="compact-xs", fw=500
+        )
+        is_cut_short = run.status in (Status.INTERRUPTED, Status.CANCELLED)
         rows.append(
             [
                 run_status.link(run),
                 run_status.badge(run),
                 words.moment(run.created_at),
-                ui.confirmed_button(action, identity, f"{action} run {run.number}?"),
+                dmc.Group(
+                    [
+                        again if is_cut_short else None,
+                        ui.confirmed_button(action, identity, f"{action} run {run.number}?"),
+                    ],
+                    gap=0,
+                    justify="flex-end",
+                    wrap="nowrap",
+                ),
             ]
         )
     return (

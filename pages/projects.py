@@ -65,10 +65,12 @@ def _row_actions(summary: ProjectSummary) -> ui.Element:
         )
         for name in ("Rename", "Duplicate", "Delete")
     ]
-    export = html.A(
-        dmc.Button("Export", variant="subtle", size="compact-sm", fw=500, tabIndex=-1),
-        href=workspace.project_url(summary.id, "export"),
-        download="",
+    export = ui.file_button(
+        "Export",
+        workspace.project_url(summary.id, "export"),
+        variant="subtle",
+        size="compact-sm",
+        fw=500,
     )
     return dmc.Group([export, *buttons], gap=2, justify="flex-end")
 

@@ -111,7 +111,10 @@ def _design_card(outcome: Outcome) -> ui.Element:
         view.controls(),
         charts.graph(id="design-plan", height=_CHART_HEIGHT),
         html.Div(id="design-limits"),
-        action=view.action(),
+        action=dmc.Group(
+            [view.action(), dmc.Anchor("Report", id="design-report", href="", size="xs", fw=600)],
+            gap="sm",
+        ),
         h="100%",
     )
 
@@ -181,7 +184,14 @@ def _choice(chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]]
 def show_design(
     chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]], outcome_id: str
 ) -> tuple[Any, ...]:
-    headline = view_of(workspace.outcome(outcome_id)).headline(_choice(chosen, values, ids))
+    outcome = workspace.outcome(outcome_id)
+    headline = view_of(outcome).headline(_choice(chosen, values, ids))
+    report_url = workspace.project_url(
+        outcome.run.project_id, f"report/{outcome_id}?design={chosen['index'] + 1}"
+    )
+    dash.set_props(
+        "design-report", {"href": report_url, "display": "none" if chosen["edits"] else "inline"}
+    )
     if headline.changed_point:
         dash.set_props("result-changed-point", {"data": headline.changed_point})
     summary = [blocks.element(headline.tiles), dmc.Text(headline.sentence, size="sm")]

@@ -145,13 +145,13 @@ _PANELS: dict[str, Callable[[Project], ui.Element]] = {
 
 @ui.page
 def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
-    project = workspace.home().projects.get(project_id)
+    project, revision = workspace.home().projects.with_revision(project_id)
     shown = [*STUDY_TABS[project.study], "checklist"]
     tab = tab if tab in TABS else shown[0]
     labels = {key: TABS[key] for key in (*shown, tab)}
     onward = ui.link_button("Optimize", workspace.project_url(project_id, "optimize"))
     return [
-        editing.stores(project_id, project),
+        editing.stores(project_id, project, revision),
         ui.page_header(
             "Site", "Every change is saved as you make it.", study_picker(project), onward
         ),

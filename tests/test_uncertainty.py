@@ -37,7 +37,7 @@ def rough(seed, buses, loops=0, **settings):
     branches = [
         revised(
             b,
-            limit_kva=rng.choice([None, *rng.uniform(50, 2000, 3)]),
+            limit_kva=rng.choice([None, *rng.uniform(10, 700, 3)]),
             cost_per_kwh=rng.choice([0, rng.uniform(0, 0.1)]),
         )
         for b in (*grid.branches, *ties)

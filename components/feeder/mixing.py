@@ -135,7 +135,7 @@ class MixingView(View):
             Panel(
                 "Units at each site",
                 [
-                    units_table(design, list(problem.demands), MIX_KINDS, "Bus"),
+                    units_table(design, list(problem.demands), "Bus"),
                     self.materials(choice),
                 ],
                 7,

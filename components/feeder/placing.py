@@ -68,10 +68,8 @@ class PlacingView(View):
             f"{words.amount(max(sizes), 'kW')} at bus {name}"
             for name, sizes in (self.design(choice).sizes_kw or {}).items()
         ]
-        return (
-            "Put "
-            f"{'up to ' * (self.problem.hours > 1)}{words.joined(sites[:8] + [f'{len(sites) - 8} more'] * (len(sites) > 8))}."
-        )
+        shown = sites[:8] + [f"{len(sites) - 8} more"] * (len(sites) > 8)
+        return f"Put {'up to ' * (self.problem.hours > 1)}{words.joined(shown)}."
 
     def headline(self, choice: Choice) -> Headline:
         design, hour = self.design(choice), self._hour(choice)
@@ -195,15 +193,13 @@ class PlacingView(View):
         )
 
     def materials(self, choice: Choice) -> Table:
-        rows = [
-            [name, max(sizes), float(np.mean(sizes))]
-            for name, sizes in (self.design(choice).sizes_kw or {}).items()
-        ]
+        sizes_kw = self.design(choice).sizes_kw or {}
+        figures = np.round([(max(sizes), np.mean(sizes)) for sizes in sizes_kw.values()], 1)
         return Table(
             {"Bus": None, "Capacity, kW": ",.1f", "Mean output, kW": ",.1f"},
-            rows,
-            ["All sites", *(sum(round(row[at], 1) for row in rows) for at in (1, 2))],
-        )  # type: ignore[call-overload]
+            [[name, *row] for name, row in zip(sizes_kw, figures.tolist(), strict=True)],
+            ["All sites", *figures.sum(axis=0).round(1).tolist()],
+        )
 
     def grid(self, choice: Choice) -> Grid:
         added: Complexes = self.problem.injections_of(self.design(choice)) - self.problem.base_kva

@@ -97,7 +97,7 @@ class Diagram:
     ) -> charts.Figure:
         """`built` says what is built at some buses, in text that is safe to draw."""
         built, buses, positions = built or {}, self.topology.grid.buses, self.positions
-        marker = {
+        marker: plans.Trace = {
             "size": 15 if self.is_roomy else 10,
             "color": plans.NODE_COLOUR,
             "line": {"color": plans.NODE_COLOUR, "width": 1},

@@ -15,6 +15,7 @@ from components.workspace import Outcome
 from engine.model.base import validated
 from engine.model.grid import Grid
 from engine.model.result import Design
+from engine.model.site import Origin
 from engine.studies.network.analysis import Analyst, LineReport, Report
 from engine.studies.network.as_grid import grid_at_peak
 from engine.studies.network.geometry import drawing_positions_m
@@ -56,6 +57,16 @@ class NetworkView(View):
             gap="sm",
         )
 
+    @property
+    def has_coordinates(self) -> bool:
+        return all(
+            node.x_m is not None and node.y_m is not None for node in self.project.site.nodes
+        )
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.project.site.origin
+
     def grid(self, choice: Choice) -> Grid:
         return grid_at_peak(self.project, self.design(choice), self.report(choice))
 
@@ -66,7 +77,8 @@ class NetworkView(View):
         report = self.report(choice)
         new = [line for line in report.lines if not line.existing]
         units = [
-            f"{sum(at.values()):,} {kind} at {words.counted(len(at), 'node')}"
+            f"{sum(at.values()):,} {words.in_sentence(words.kind_title(kind))} "
+            f"unit{'s' * (sum(at.values()) > 1)} at {words.counted(len(at), 'node')}"
             for kind, at in self.design(choice).units.items()
             if at
         ]

@@ -208,7 +208,7 @@ def _generators(design: Design, positions: Floats, index: dict[str, int]) -> lis
         centres = positions[[index[name] for name in placed]]
         traces.append(
             {
-                "name": f"{charts.text(kind)} units",
+                "name": f"{charts.text(words.kind_title(kind))} units",
                 "x": (centres[:, 0] + 1.7 * step * np.array(places)).tolist(),
                 "y": (centres[:, 1] - step).tolist(),
                 "mode": "markers+text" if roomy else "markers",

@@ -45,7 +45,8 @@ class PlanView(View):
         return f"Build {words.counts(self._counts(choice), _NOUNS)}."
 
     def headline(self, choice: Choice) -> Headline:
-        design, built = self.design(choice), {}
+        design = self.design(choice)
+        built: dict[str, str] = {}
         for name in self.diagram.names:
             parts = [
                 f"{title} {words.amount(design.units[kind][name] * unit.unit_kw, 'kW')}"
@@ -121,7 +122,7 @@ class PlanView(View):
         return [
             Panel(
                 "Units at each bus",
-                [units_table(design, self.diagram.names, PLAN_KINDS, "Bus"), storage],
+                [units_table(design, self.diagram.names, "Bus"), storage],
                 4,
                 "design-units",
             ),

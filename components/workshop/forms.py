@@ -10,7 +10,7 @@ from components import access, plain_pages, workspace
 from engine.errors import InputError
 from engine.model.base import validated
 from engine.model.workshop import Agenda, Response
-from engine.storage.database import NotFoundError
+from engine.storage.database import NotFoundError, StorageError
 from engine.storage.workshops import StoredWorkshop, new_token
 from engine.workshop.questions import RATINGS, STRENGTHS, check_response, doubts, questions_of
 from engine.workshop.sheet import PAIR_CODES, RATING_CODES, sheet_template
@@ -24,7 +24,11 @@ _LARGEST_BYTES = 20_000
 @join.errorhandler(InputError)
 @paper.errorhandler(InputError)
 def refuse(error: InputError) -> Any:
-    status = 404 if isinstance(error, NotFoundError) else 400
+    status = {NotFoundError: 404, StorageError: 503}.get(type(error), 400)
+    if status == 503:  # with no JSON, the form keeps its answers and tries again
+        return plain_pages.message(
+            "Please wait", "The server cannot save just now. Try again.", status
+        )
     if flask.request.method == "POST":
         return {"refusal": str(error)}, status
     return plain_pages.message("This link does not work", str(error), status)

@@ -179,21 +179,15 @@ def group_weights(room: Room) -> ui.Element:
 
 
 def paper_forms(room: Room) -> ui.Element:
-    def link(label: str, page: str, **props: Any) -> html.A:
-        return html.A(
-            dmc.Button(label, variant="default", size="xs", tabIndex=-1),
-            href=f"/workshops/{room.stored.id}/{page}",
-            target="_blank",
-            **props,
-        )
-
     upload = uploads.upload_area(
         dmc.Button("Import answers", variant="default", size="xs"), "answers", "board-upload"
     )
+    pages = {"Print a blank": "blank", "Type in a form": "type", "Table template": "answers.csv"}
     buttons = [
-        link("Print a blank", "blank"),
-        link("Type in a form", "type"),
-        link("Table template", "answers.csv", download="answers.csv"),
+        *(
+            ui.file_button(label, f"/workshops/{room.stored.id}/{page}", "." not in page)
+            for label, page in pages.items()
+        ),
         upload,
     ]
     return ui.card(

@@ -39,7 +39,7 @@ class WithPresets(Model):
 
 
 def _tidy_name(value: object) -> object:
-    return str(value).strip() if isinstance(value, str | int) else value
+    return str(value).replace("\0", "").strip() if isinstance(value, str | int) else value
 
 
 Name = Annotated[str, Field(min_length=1, max_length=LONGEST_NAME), BeforeValidator(_tidy_name)]

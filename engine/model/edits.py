@@ -1,6 +1,6 @@
 """Changes to one part of a project, named by a dotted path such as "site.voltage_v"."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -54,3 +54,15 @@ def without_routes_to(project: Project, names: set[str]) -> Project:
         for table in ROUTE_TABLES
     }
     return project.model_copy(update={"site": site.model_copy(update=changes)})
+
+
+def changed_paths(before: Any, after: Any, at: str = "") -> Iterator[str]:
+    """Each setting, table or profile that differs."""
+    if before == after:
+        return
+    if type(before) is type(after) and isinstance(before, BaseModel | dict):
+        old, new = dict(before), dict(after)
+        for name in old | new:
+            yield from changed_paths(old.get(name), new.get(name), f"{at}.{name}".lstrip("."))
+    else:
+        yield at

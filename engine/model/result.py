@@ -88,6 +88,8 @@ class Result(Model):
     evaluations: int
     seconds: float
     stopped_early: bool = False
+    version: str | None = None  # of Reefgrid
+    fingerprint: str | None = None  # of the inputs that the study reads
     compromise: Compromise
     metrics: Metrics
     settings: SearchSettings

@@ -143,7 +143,7 @@ class Uncertainty(WithPresets):
         0.95, "Risk level", "CVaR is the mean cost of the hours beyond it.", PERCENT, ge=0, le=0.999
     )
     gap: float = setting(
-        0.00002,
+        0.0001,
         "Gap to prove",
         "The default algorithm stops this near the bound.",
         PERCENT,

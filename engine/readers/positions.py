@@ -45,3 +45,15 @@ def outline_centre(ring: Floats) -> tuple[Floats, float]:
     if not doubled.sum():
         return ring.mean(axis=0), 0.0
     return ring[0] + doubled @ (corners + following) / (3 * doubled.sum()), abs(doubled.sum()) / 2
+
+
+def in_degrees(metres: Floats, origin: Floats) -> Floats:
+    """The inverse of `in_metres`."""
+    degrees = np.tile(origin, (len(metres), 1)).astype(float)
+    for _ in range(12):
+        metres_a_degree = np.radians(_EQUATOR_M) * np.column_stack(
+            [np.cos(np.radians(degrees[:, 1])), np.ones(len(metres))]
+        )
+        degrees += (metres - in_metres(degrees, origin)) / metres_a_degree
+    degrees[:, 0] = (degrees[:, 0] + 180) % 360 - 180
+    return degrees

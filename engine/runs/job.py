@@ -5,6 +5,8 @@ import logging
 import os
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import psutil
@@ -13,11 +15,12 @@ from engine.errors import InputError
 from engine.model.result import Result
 from engine.model.sweep import SweepPlan, SweepResult
 from engine.runs.recovery import recover
-from engine.storage.database import NotFoundError
-from engine.storage.runs import DocumentKind, Runs, Status
+from engine.storage.database import NotFoundError, StorageError
+from engine.storage.runs import DocumentKind, Run, Runs, Status
 
 if TYPE_CHECKING:
     from engine.studies.study import Progress
+    from engine.studies.sweeps import Sweep
 
 # A search uses every core, so a second at once would only slow both.
 SLOTS = max(1, (os.cpu_count() or 1) // 8)
@@ -29,8 +32,12 @@ _log = logging.getLogger(__name__)
 
 
 class Job:
-    def __init__(self, runs: Runs, run_id: str) -> None:
-        self._runs, self._run_id = runs, run_id
+    def __init__(
+        self, runs: Runs, run_id: str, call_helpers: Callable[[int], None] | None = None
+    ) -> None:
+        """Only a worker has `call_helpers`. It needs no slot, and its process is out of sight."""
+        self._runs, self._run_id, self._call_helpers = runs, run_id, call_helpers
+        self._is_helper = False
         self._stop, self._over = threading.Event(), threading.Event()
         self._next_front = 0.0
         self._next_snapshot = 0.0
@@ -43,20 +50,19 @@ class Job:
 
     def execute(self) -> None:
         """Do the run, unless another job has claimed it."""
-        claimed = self._runs.update(
-            self._run_id,
-            only_if=(Status.QUEUED,),
-            status=Status.WAITING,
-            heartbeat_at=time.time(),
-            process_id=os.getpid(),
-            process_started_at=psutil.Process().create_time(),
+        process = {"process_id": os.getpid(), "process_started_at": psutil.Process().create_time()}
+        state = (
+            {"status": Status.PREPARING}
+            if self._call_helpers
+            else {"status": Status.WAITING, **process}
         )
-        if not claimed:
+        if not self._runs.update(
+            self._run_id, None, (Status.QUEUED,), heartbeat_at=time.time(), **state
+        ):
             return
-        heartbeat = threading.Thread(target=self._beat)
-        heartbeat.start()
         try:
-            self._work()
+            with self._beating():
+                self._work()
         except InputError as error:
             self._runs.update(self._run_id, status=Status.FAILED, message=str(error))
         except Exception as error:
@@ -66,36 +72,63 @@ class Job:
                 "details."
             )
             self._runs.update(self._run_id, status=Status.FAILED, message=message)
+
+    def help_with_sweep(self) -> None:
+        """Take searches of a sweep that another job has claimed, and leave the run to that one."""
+        self._is_helper = True
+        with suppress(NotFoundError), self._beating():
+            if not (run := self._runs.get(self._run_id)).is_over and not run.cancelled_at:
+                self._sweep(run).take_searches()
+
+    @contextmanager
+    def _beating(self) -> Iterator[None]:
+        heartbeat = threading.Thread(target=self._beat)
+        heartbeat.start()
+        try:
+            yield
         finally:
             self._over.set()
             heartbeat.join()
 
+    def _sweep(self, run: Run) -> "Sweep":
+        from engine.studies.registry import STUDIES
+        from engine.studies.sweeps import Sweep
+
+        plan = SweepPlan.model_validate_json(run.plan or "")
+        return Sweep(
+            self._runs.inputs(run), plan, STUDIES[run.study], self, self._runs.trials(run.id)
+        )
+
     def _work(self) -> None:
-        while not self._runs.take_slot(self._run_id, SLOTS):
+        while not (self._call_helpers or self._runs.take_slot(self._run_id, SLOTS)):
             if self._stop.wait(HEARTBEAT_S):
                 self._runs.update(self._run_id, status=Status.CANCELLED)
                 return
             recover(self._runs)  # the run ahead may have died with nobody watching
-        # A waiting job stays small without these.
-        from engine.studies.registry import STUDIES
-        from engine.studies.sweeps import Sweep
+        from engine.studies.registry import STUDIES  # a waiting job stays small without it
 
         run = self._runs.get(self._run_id)
-        project = self._runs.inputs(run)
-        study = STUDIES[project.study]
         result: Result | SweepResult | None
         if run.plan:
-            result = Sweep(project, SweepPlan.model_validate_json(run.plan), study, self).run()
+            sweep = self._sweep(run)
+            if self._call_helpers:
+                self._call_helpers(sweep.searches)
+            result = sweep.run()
+            self._runs.trials(run.id).clear()
         else:
-            result = study.run(project, self)
+            result = STUDIES[run.study].run(self._runs.inputs(run), self)
         if result is None or result.stopped_early:
             self._store(result, status=Status.CANCELLED)
         else:
             self._store(result, status=Status.FINISHED, fraction_done=1)
 
     def report(self, progress: "Progress") -> None:
+        with suppress(StorageError):  # the search goes on, and a later write may pass
+            self._report(progress)
+
+    def _report(self, progress: "Progress") -> None:
         now = time.monotonic()
-        if now < self._next_front:
+        if now < self._next_front or self._is_helper:
             return
         self._next_front = now + HEARTBEAT_S
         front = progress.front()
@@ -128,8 +161,9 @@ class Job:
     def _beat(self) -> None:
         while not self._over.wait(HEARTBEAT_S):
             try:
-                alive = self._runs.update(self._run_id, heartbeat_at=time.time())
-                if not alive or self._runs.get(self._run_id).cancelled_at:
+                if not self._is_helper:
+                    self._runs.update(self._run_id, heartbeat_at=time.time())
+                if (run := self._runs.get(self._run_id)).is_over or run.cancelled_at:
                     self.stop()
             except NotFoundError:
                 self.stop()

@@ -8,11 +8,12 @@ import psutil
 from engine.storage.runs import Run, Runs, Status
 
 STALE_HEARTBEAT_S = 5.0
+STALE_WORKER_S = 15.0  # its process is out of sight, and its clock may differ a little
 UNCLAIMED_S = 120.0
 CANCEL_GRACE_S = 10.0
 
 
-def recover(runs: Runs) -> None:
+def recover(runs: Runs, has_workers: bool = False) -> None:
     """Jobs can outlive the server, so a run is judged by its own process and heartbeat."""
     now = time.time()
     for run in runs.unfinished():
@@ -28,10 +29,12 @@ def recover(runs: Runs) -> None:
                 with contextlib.suppress(psutil.Error):
                     process.kill()
         elif run.status == Status.QUEUED:
-            if silent_s > UNCLAIMED_S:
+            if silent_s > UNCLAIMED_S and not has_workers:  # it may wait long for a free one
                 runs.update(run.id, only_if=(Status.QUEUED,), status=Status.INTERRUPTED)
         # A process that is still there may only have slept with its laptop.
-        elif process is None and silent_s > STALE_HEARTBEAT_S:
+        elif process is None and silent_s > (
+            STALE_HEARTBEAT_S if run.process_id else STALE_WORKER_S
+        ):
             runs.update(run.id, status=Status.INTERRUPTED)
 
 

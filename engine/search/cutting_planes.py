@@ -16,7 +16,8 @@ from engine.search.driver import Search
 from engine.search.problem import Population, Problem
 
 _MOST_PLANES_PER_GENE = 5
-_MOST_ROUNDS = 1500
+_PATIENCE = 25  # rounds in which the gap must shrink by a tenth
+_LOOSER_BETWEEN = 3  # the gap of the points between the two ends
 _FINE_UNITS = (
     1000  # a gene with a wider range is rounded, and not branched on, while that is enough
 )
@@ -77,7 +78,9 @@ class CuttingPlanes:
             if not weights.all():
                 continue
             weights /= weights.sum()
-            yield from (done / self.points for _ in self._minimise(weights, self.gap))
+            yield from (
+                done / self.points for _ in self._minimise(weights, _LOOSER_BETWEEN * self.gap)
+            )
             middle = self._best(weights)
             for share in (1 / 3, 2 / 3):
                 for end in (left, right):
@@ -111,7 +114,8 @@ class CuttingPlanes:
         bound, upper = -np.inf, self.problem.upper
         centre, least = self._best(weights)[0], float(self._best(weights)[1] @ weights)
         stages = [upper < 0, upper <= _FINE_UNITS, upper >= 0]
-        for _ in range(_MOST_ROUNDS):
+        narrowest, idle = np.inf, 0
+        while True:
             allowed = max(gap * abs(float(self._best(weights)[1] @ weights)), _NEGLIGIBLE)
             genes, lowest = self._master(weights, stages[0], centre, gap)
             bound = max(bound, lowest)
@@ -131,10 +135,13 @@ class CuttingPlanes:
                     centre, least = points[int(np.argmin(eligible))], min(eligible)
             if self._best(weights)[1] @ weights - bound <= allowed:
                 return
-            if least - bound <= allowed / 3:
+            narrowest, idle = (
+                (least - bound, 0) if least - bound < 0.9 * narrowest else (narrowest, idle + 1)
+            )
+            if least - bound <= allowed / 3 or idle > _PATIENCE:
                 if len(stages := stages[1:]) == 0:
                     return
-                centre, least = self._best(weights)[0], np.inf
+                centre, least, narrowest, idle = self._best(weights)[0], np.inf, np.inf, 0
             yield
 
     def _master(

@@ -1,9 +1,9 @@
-"""The connection to SQLite, and its migrations."""
+"""The connection to SQLite or PostgreSQL, and its migrations."""
 
 import secrets
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,49 +12,106 @@ import sqlalchemy as sa
 from engine.errors import InputError
 
 _LOCK_TIMEOUT_S = 30
+# How to begin reading, and writing. In both, there is one writer at a time from its first read.
+_BEGIN = {
+    "sqlite": ("BEGIN", "BEGIN IMMEDIATE"),
+    "postgresql": (
+        "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+        # A worker that loses its network must not hold the lock for ever.
+        f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_TIMEOUT_S}s'; SELECT "
+        "pg_advisory_xact_lock(72656566)",
+    ),
+}
 
 
 class NotFoundError(InputError):
     """A project or a run that was deleted, or never was."""
 
 
+class StorageError(InputError):
+    """The database is full, locked or away. It may work the next time."""
+
+
 def new_id() -> str:
     return secrets.token_hex(6)
 
 
+def _engine(place: Path | str) -> sa.Engine:
+    # Transactions are begun by hand, to choose their lock.
+    shared: dict[str, Any] = {"isolation_level": "AUTOCOMMIT", "max_overflow": -1, "pool_size": 10}
+    if isinstance(place, Path):
+        engine = sa.create_engine(
+            sa.URL.create("sqlite", database=str(place)),
+            connect_args={"timeout": _LOCK_TIMEOUT_S},
+            **shared,
+        )
+        sa.event.listen(engine, "connect", _configure_sqlite)
+        return engine
+    try:
+        url = sa.make_url(place)
+        if not url.drivername.startswith("postgres"):
+            raise ValueError(url.drivername)
+        return sa.create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            connect_args={"connect_timeout": 10},
+            pool_pre_ping=True,
+            **shared,
+        )
+    except (sa.exc.ArgumentError, ValueError):
+        raise InputError(
+            "The database's address must name PostgreSQL, as in postgresql://user:password@host/reefgrid."
+        ) from None
+    except ImportError:
+        raise InputError(
+            'PostgreSQL needs psycopg. Install Reefgrid with its "team" extra.'
+        ) from None
+
+
 class Database:
-    def __init__(self, file: Path) -> None:
-        self.file = file
+    def __init__(self, place: Path | str) -> None:
+        """A SQLite file, or the address of a PostgreSQL database."""
+        self.engine = _engine(place)
+        self.name = (
+            str(place)
+            if isinstance(place, Path)
+            else self.engine.url.set(query={}).render_as_string(hide_password=True)
+        )
         # SQLite's own wait polls, and lets late writers overtake. Threads queue here instead.
         self._writer = threading.Lock()
-        self.engine = sa.create_engine(
-            sa.URL.create("sqlite", database=str(file)),
-            connect_args={"timeout": _LOCK_TIMEOUT_S},
-            isolation_level="AUTOCOMMIT",  # transactions are begun by hand, to choose their lock
-            max_overflow=-1,
-        )
-        sa.event.listen(self.engine, "connect", _configure)
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        with self._transaction("BEGIN") as connection:
+        with self._transaction(_BEGIN[self.engine.name][0]) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
-        """All or nothing, and one writer at a time from its first read."""
-        with self._writer, self._transaction("BEGIN IMMEDIATE") as connection:
+        """All or nothing."""
+        with self._writer, self._transaction(_BEGIN[self.engine.name][1]) as connection:
             yield connection
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sa.Connection]:
-        with self.engine.connect() as connection:
-            connection.exec_driver_sql(begin)
-            try:
-                yield connection
-                connection.exec_driver_sql("COMMIT")
-            finally:
-                connection.connection.rollback()  # does nothing after a commit
+        try:
+            with self.engine.connect() as connection:
+                try:
+                    connection.exec_driver_sql(begin)
+                    yield connection
+                    connection.exec_driver_sql("COMMIT")
+                except BaseException:
+                    with suppress(sa.exc.SQLAlchemyError):  # the failure may have ended it already
+                        connection.exec_driver_sql("ROLLBACK")
+                    raise
+        except sa.exc.OperationalError as error:
+            reason = str(error.orig).strip().partition("\n")[0]
+            raise StorageError(
+                f"The database failed ({reason}), and nothing was changed. Check its disk space, "
+                "and that it runs and can be reached."
+            ) from error
+
+    def check_reachable(self) -> None:
+        with self.reading():
+            pass
 
     def migrate(self) -> None:
         from alembic import command, config, util  # jobs start faster without it
@@ -67,15 +124,15 @@ class Database:
                 settings.attributes["connection"] = connection
                 command.upgrade(settings, "head")
         except util.CommandError:
-            message = (
-                f"{self.file} was written by a newer Reefgrid. Upgrade, or use another --home."
-            )
-            raise InputError(message) from None
+            raise InputError(
+                f"{self.name} was written by a newer Reefgrid. Upgrade, or use another --home."
+            ) from None
         except sa.exc.DatabaseError as error:
-            message = f"{self.file}: {error.orig}. Restore it from a backup, or use another --home."
-            raise InputError(message) from None
+            raise InputError(
+                f"{self.name}: {error.orig}. Restore it from a backup, or use another --home."
+            ) from None
 
 
-def _configure(connection: Any, _record: Any) -> None:
+def _configure_sqlite(connection: Any, _record: Any) -> None:
     connection.execute("PRAGMA journal_mode = WAL")  # pages read while a job writes
     connection.execute("PRAGMA foreign_keys = ON")

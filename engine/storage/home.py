@@ -11,7 +11,7 @@ from engine.storage.projects import Projects
 from engine.storage.runs import Runs
 from engine.storage.workshops import Workshops
 
-HOME_VARIABLE = "REEFGRID_HOME"
+HOME_VARIABLE, DATABASE_VARIABLE = "REEFGRID_HOME", "REEFGRID_DATABASE_URL"
 
 
 def default_folder() -> Path:
@@ -19,9 +19,9 @@ def default_folder() -> Path:
 
 
 class Home:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, database_url: str | None = None) -> None:
         self.folder = folder
-        self.database = Database(folder / "reefgrid.sqlite")
+        self.database = Database(database_url or folder / "reefgrid.sqlite")
         self.projects = Projects(self.database)
         self.runs = Runs(self.database)
         self.workshops = Workshops(self.database)

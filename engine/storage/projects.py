@@ -1,12 +1,15 @@
 """Stored projects."""
 
+import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from engine.errors import InputError
 from engine.model.base import LONGEST_NAME, revised
+from engine.model.edits import changed_paths
 from engine.model.project import Project
 from engine.storage.database import Database, NotFoundError, new_id
 from engine.storage.schema import projects, runs, series
@@ -18,6 +21,14 @@ class ProjectSummary:
     name: str
     updated_at: float
     runs: int
+
+
+@dataclass(frozen=True)
+class Writer:
+    """A browser tab, and the revision of the project that it shows."""
+
+    tab: str
+    revision: int
 
 
 def to_document(connection: sa.Connection, project_id: str, project: Project) -> str:
@@ -95,13 +106,41 @@ class Projects:
         with self._database.writing() as connection:
             return insert_project(connection, project)
 
-    def change(self, project_id: str, edit: Callable[[Project], Project]) -> Project:
-        """Apply an edit to the project as it is now, so that edits of other parts are kept."""
+    def with_revision(self, project_id: str) -> tuple[Project, int]:
+        with self._database.reading() as connection:
+            return load_project(connection, project_id), connection.execute(
+                sa.select(projects.c.revision).filter_by(id=project_id)
+            ).scalar_one()
+
+    def change(
+        self, project_id: str, edit: Callable[[Project], Project], writer: Writer | None = None
+    ) -> Project:
+        """Apply an edit to the project as it is now, so that edits of other parts are kept.
+
+        A writer may not overwrite what another has changed since the revision that it shows.
+        """
         with self._database.writing() as connection:
             before = load_project(connection, project_id)
             after = edit(before)
-            if after != before:
+            if paths := list(changed_paths(before, after)):
+                revision, record = connection.execute(
+                    sa.select(projects.c.revision, projects.c.writers).filter_by(id=project_id)
+                ).one()
+                last = {path: Writer(*own) for path, own in json.loads(record or "{}").items()}
+                if writer and any(
+                    last[p].tab != writer.tab and last[p].revision > writer.revision
+                    for p in paths
+                    if p in last
+                ):
+                    raise InputError(
+                        "This was changed in another tab or window. Reload the page to see that."
+                    )
+                last |= dict.fromkeys(paths, Writer(writer.tab if writer else "", revision + 1))
                 _save(connection, project_id, after)
+                record = json.dumps({path: (own.tab, own.revision) for path, own in last.items()})
+                connection.execute(
+                    projects.update().filter_by(id=project_id).values(writers=record)
+                )
             return after
 
     def duplicate(self, project_id: str) -> str:

@@ -12,6 +12,7 @@ from engine.model.project import Project
 from engine.storage.database import Database, NotFoundError, new_id
 from engine.storage.projects import from_document, load_project, to_document
 from engine.storage.schema import run_documents, runs, workshops
+from engine.storage.trials import StoredTrials
 
 MOST_UNFINISHED = 8
 
@@ -144,6 +145,9 @@ class Runs:
                 return False
             connection.execute(runs.update().filter_by(id=run_id).values(status=Status.PREPARING))
             return True
+
+    def trials(self, run_id: str) -> StoredTrials:
+        return StoredTrials(self._database, run_id)
 
     def cancel(self, run_id: str) -> None:
         """Ask the job to stop. A run that no job has claimed ends at once."""

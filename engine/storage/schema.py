@@ -18,6 +18,7 @@ projects = sa.Table(
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("document", sa.Text, nullable=False),
     sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("writers", sa.Text),  # JSON: the tab and revision of each setting's last change
     sa.Column("updated_at", sa.Double, nullable=False),
 )
 
@@ -61,6 +62,15 @@ run_documents = sa.Table(
     sa.Column("kind", sa.String(16), primary_key=True),
     sa.Column("revision", sa.Integer, nullable=False),
     sa.Column("content", sa.Text, nullable=False),
+)
+
+# A search of a sweep has a row once a job has taken it, and a document once it is done.
+trials = sa.Table(
+    "trials",
+    metadata,
+    _owner("run", primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("document", sa.Text),
 )
 
 workshops = sa.Table(

@@ -1,9 +1,11 @@
 """What every study offers, so that runs and pages are written once."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeVar
 
+from engine import __version__
 from engine.arrays import Floats
 from engine.decision.compromise import max_min, topsis
 from engine.errors import Fault, InputError, listed, quoted
@@ -105,6 +107,23 @@ class Unwatched:
         return False
 
 
+@dataclass
+class _Stamping:
+    """So that what remains of an interrupted run also says where it came from."""
+
+    watcher: Watcher
+    stamp: Mapping[str, str]
+
+    def report(self, progress: Progress) -> None:
+        def stamped() -> Result | SweepResult | None:
+            return (result := progress.result()) and result.model_copy(update=self.stamp)
+
+        self.watcher.report(replace(progress, result=stamped))
+
+    def wants_stop(self) -> bool:
+        return self.watcher.wants_stop()
+
+
 @dataclass(frozen=True)
 class Study:
     title: str
@@ -124,7 +143,18 @@ class Study:
         """None if it was stopped before it had any design."""
         if faults := self.check(project):
             raise InputError(*faults)
-        return self.search(project, with_defaults(project.search, self.algorithms), watcher)
+        stamp = {"version": __version__, "fingerprint": self.fingerprint(project)}
+        result = self.search(
+            project, with_defaults(project.search, self.algorithms), _Stamping(watcher, stamp)
+        )
+        return result and result.model_copy(update=stamp)
+
+    def fingerprint(self, project: Project) -> str:
+        """Defaults do not count, so a setting that is added later changes none."""
+        text = project.model_dump_json(
+            include=set(self.parts), exclude_defaults=True, context={"series": {}}
+        )
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def changed_parts(self, project: Project, earlier: Project) -> list[str]:
         """What would make the same search give another result."""

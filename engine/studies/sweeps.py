@@ -1,9 +1,11 @@
 """The experiments of Jiménez-Fernández et al. (2018) and Mena et al. (2014), on any project."""
 
+import itertools
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Protocol
 
 import numpy as np
 
@@ -78,44 +80,95 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
     )
 
 
+class Ledger(Protocol):
+    """Where the jobs of one sweep take its searches, and leave what they find."""
+
+    def claim(self, count: int) -> int | None: ...
+
+    def put(self, number: int, trial: Trial) -> None: ...
+
+    def done(self, known: Collection[int]) -> dict[int, Trial]: ...
+
+
+class _Alone:
+    def __init__(self) -> None:
+        self._numbers = itertools.count()
+
+    def claim(self, count: int) -> int | None:
+        return number if (number := next(self._numbers)) < count else None
+
+    def put(self, number: int, trial: Trial) -> None:
+        pass
+
+    def done(self, known: Collection[int]) -> dict[int, Trial]:
+        return {}
+
+
 class Sweep:
     """Watches each of its searches, and tells its own watcher of the whole."""
 
-    def __init__(self, project: Project, plan: SweepPlan, study: Study, watcher: Watcher) -> None:
+    def __init__(
+        self,
+        project: Project,
+        plan: SweepPlan,
+        study: Study,
+        watcher: Watcher,
+        ledger: Ledger | None = None,
+    ) -> None:
         self.project, self.plan, self.study, self.watcher = project, plan, study, watcher
-        self.variants = variants_of(plan, project, study)
-        self._trials: list[Trial] = []
-        self._evaluations = self._latest_evaluations = 0
+        self.variants, self._ledger = variants_of(plan, project, study), ledger or _Alone()
+        self.searches = plan.seeds * len(self.variants)
+        self._trials: dict[int, Trial] = {}
+        self._latest_evaluations = 0
         self._began: float | None = None
 
     def run(self) -> SweepResult | None:
-        # Seed by seed, so that a sweep that is cut short has tried every variant alike.
-        for seed in range(1, self.plan.seeds + 1):
-            for number, variant in enumerate(self.variants):
-                project = self.project.model_copy(
-                    update={"search": revised(variant.settings, seed=seed)}
-                )
-                began = time.perf_counter()
-                try:
-                    result = self.study.run(project, self)
-                except InfeasibleError:
-                    result = None
-                if self.wants_stop():
-                    return self._result()
-                self._evaluations += result.evaluations if result else self._latest_evaluations
-                self._trials.append(_trial(number, seed, result, time.perf_counter() - began))
+        self.take_searches()
+        # What another job has not delivered is done here too, so one that died holds nothing up.
+        for number in range(self.searches):
+            if number not in self._trials and not self.wants_stop():
+                self._search(number)
         return self._result()
+
+    def take_searches(self) -> None:
+        while not self.wants_stop() and (number := self._ledger.claim(self.searches)) is not None:
+            self._search(number)
+
+    def _search(self, number: int) -> None:
+        # Seed by seed, so that a sweep that is cut short has tried every variant alike.
+        seed, variant = 1 + number // len(self.variants), number % len(self.variants)
+        project = self.project.model_copy(
+            update={"search": revised(self.variants[variant].settings, seed=seed)}
+        )
+        began = time.perf_counter()
+        try:
+            trial = _trial(variant, seed, self.study.run(project, self))
+        except InfeasibleError:
+            trial = None
+        if not self.wants_stop():
+            self._trials[number] = trial or Trial(
+                variant=variant,
+                seed=seed,
+                seconds=time.perf_counter() - began,
+                evaluations=self._latest_evaluations,
+            )
+            self._ledger.put(number, self._trials[number])
+        self._trials |= self._ledger.done(self._trials)
 
     def wants_stop(self) -> bool:
         return self.watcher.wants_stop()
 
+    @property
+    def _evaluations(self) -> int:
+        return sum(trial.evaluations for trial in self._trials.values())
+
     def report(self, progress: Progress) -> None:
         self._began = self._began or time.perf_counter()
         self._latest_evaluations = progress.evaluations
+        share_done = (len(self._trials) + progress.fraction_done) / self.searches
         self.watcher.report(
             Progress(
-                (len(self._trials) + progress.fraction_done)
-                / (self.plan.seeds * len(self.variants)),
+                share_done,
                 time.perf_counter() - self._began,
                 self._evaluations + progress.evaluations,
                 progress.front,
@@ -129,16 +182,16 @@ class Sweep:
         return SweepResult(
             plan=self.plan,
             variants=self.variants,
-            trials=tuple(self._trials),
+            trials=tuple(trial for _, trial in sorted(self._trials.items())),
             evaluations=self._evaluations,
             seconds=time.perf_counter() - (self._began or time.perf_counter()),
-            stopped_early=len(self._trials) < self.plan.seeds * len(self.variants),
+            stopped_early=len(self._trials) < self.searches,
         )
 
 
-def _trial(variant: int, seed: int, result: Result | None, seconds: float) -> Trial:
+def _trial(variant: int, seed: int, result: Result | None) -> Trial | None:
     if result is None:
-        return Trial(variant=variant, seed=seed, seconds=seconds)
+        return None
     front = result.front()
     return Trial(
         variant=variant,
@@ -179,7 +232,7 @@ def standings(sweep: SweepResult) -> list[Standing]:
             "hypervolume": [normalised_hypervolume(front, [best]) for front in fronts],
             "excess": [excess(front, best) for front in fronts],
             "least": [front[:, 0].min() for front in fronts if len(front)],
-            "evaluations": [trial.evaluations for trial in trials if trial.evaluations],
+            "evaluations": [trial.evaluations for trial in trials if trial.front],
             "seconds": [trial.seconds for trial in trials],
             **{f"max_min{at}": [t.max_min[at] for t in trials if t.max_min] for at in range(2)},
         }

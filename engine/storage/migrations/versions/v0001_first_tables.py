@@ -23,6 +23,7 @@ def upgrade() -> None:
         *_required(sa.Text, "name", "document"),
         *_required(sa.Integer, "revision"),
         *_required(sa.Double, "updated_at"),
+        sa.Column("writers", sa.Text),
     )
     op.create_table(
         "series",
@@ -52,4 +53,10 @@ def upgrade() -> None:
         sa.Column("kind", sa.String(16), primary_key=True),
         *_required(sa.Integer, "revision"),
         *_required(sa.Text, "content"),
+    )
+    op.create_table(
+        "trials",
+        _owner("run_id", "runs", primary_key=True),
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("document", sa.Text),
     )

@@ -1,0 +1,1 @@
+"""What leaves Reefgrid: the report, and the exports."""

@@ -1,0 +1,124 @@
+"""Report: one file to hand over, and the exports of a design."""
+
+import dash
+import dash_mantine_components as dmc
+from dash import html
+
+from components import result_header, ui, workspace
+from components.downloads import files_of
+from components.handover.report import named_designs
+from components.view import Choice
+from components.views import view_of
+
+_EXPORTS = {
+    "The front": {"front.csv": "CSV", "front.xlsx": "xlsx"},
+    "Bill of materials": {"materials.csv": "CSV", "materials.xlsx": "xlsx"},
+    "The network": {"network.geojson": "GeoJSON", "pandapower.json": "pandapower"},
+}
+_CHARTS = {"The design, drawn": "chart0", "The front, drawn": "chart1"}  # their ids in the report
+
+
+def _row(title: str, buttons: list[ui.Element]) -> ui.Element:
+    return (
+        dmc.Group([dmc.Text(title, size="sm"), dmc.Group(buttons, gap=6)], justify="space-between")
+        if buttons
+        else None
+    )
+
+
+@ui.page
+def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: str) -> ui.Element:
+    outcome = result_header.find(project_id, run_id)
+    if outcome is None:
+        return result_header.nothing_yet("Report", project_id)
+    named, view = named_designs(outcome), view_of(outcome)
+    index = result_header.chosen_index(outcome, design or str(next(iter(named.values())) + 1))
+    folder, page = (
+        f"/files/{outcome.id}/{index + 1}",
+        workspace.project_url(project_id, f"report/{outcome.id}"),
+    )
+    labels = {
+        at: (
+            f"Design {at + 1}: "
+            f"{', '.join(name for name in named if named[name] == at) or 'your choice'}"
+        )
+        for at in (index, *named.values())
+    }
+    chooser = dmc.Select(
+        id={"type": "go-to", "name": "design"},
+        label="Design",
+        description="For any other, press Report beside it under Results.",
+        data=[{"value": f"{page}?design={at + 1}", "label": label} for at, label in labels.items()],
+        value=f"{page}?design={index + 1}",
+        allowDeselect=False,
+    )
+    main = [
+        ui.file_button("Download the report", f"{folder}/report.html", variant="filled", size="sm"),
+        dmc.Button(
+            "Print, or save as PDF", variant="default", buttonProps={"data-print": "report-frame"}
+        ),
+    ]
+    offered = files_of(view, Choice(index))
+    exports = [
+        _row(
+            title,
+            [
+                ui.file_button(label, f"{folder}/{name}")
+                for name, label in files.items()
+                if name in offered
+            ],
+        )
+        for title, files in _EXPORTS.items()
+    ]
+    exports += [
+        _row(
+            title,
+            [
+                dmc.Button(
+                    kind.upper(),
+                    variant="default",
+                    size="xs",
+                    buttonProps={"data-chart": chart, "data-format": kind},
+                )
+                for kind in ("svg", "png")
+            ],
+        )
+        for title, chart in _CHARTS.items()
+    ]
+    local = (
+        " The GeoJSON is in the site's own coordinates, which have no latitude and longitude."
+        * ("network.geojson" in offered and not view.origin)
+    )
+    side = [
+        ui.card(
+            "The report",
+            chooser,
+            ui.hint("One HTML file that opens anywhere, with no internet."),
+            dmc.Group(main, gap="xs"),
+        ),
+        ui.card(
+            "Exports",
+            *exports,
+            ui.hint(f"Every chart in Reefgrid also has SVG and PNG in its corner.{local}"),
+        ),
+    ]
+    preview = html.Iframe(
+        id="report-frame",
+        src=f"{folder}/report.html?show",
+        title="The report",
+        className="report-frame",
+    )
+    return [
+        ui.page_header(
+            "Report", "Hand the decision over.", result_header.chooser(outcome, "report/")
+        ),
+        ui.columns((4, dmc.Stack(side)), (8, preview)),
+    ]
+
+
+dash.register_page(
+    __name__,
+    path_template="/projects/<project_id>/report/<run_id>",
+    title="Report · Reefgrid",
+    layout=layout,
+)
