@@ -175,7 +175,7 @@
     reefgridIsFaulty: ({ context, data, colDef }) =>
       Boolean(tables[context?.path]?.faulty.has([data.id, colDef.field].join())),
     ReefgridChoice,
-    reefgridShortNumber: ({ value }) => (typeof value === "number" ? String(Number(value.toPrecision(9))) : value),
+    reefgridShortNumber: ({ value }) => (typeof value === "number" ? String(Number(value.toPrecision(7))) : value),
     reefgridTheme: (theme) =>
       theme.withParams({
         accentColor: "var(--mantine-primary-color-filled)",

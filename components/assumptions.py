@@ -12,6 +12,7 @@ from engine.studies.registry import STUDIES
 
 _WORDS = {
     "pv": "PV",
+    "day": "Daily shape of the load",
     "winds": "Wind distribution",
     "ev_day": "The cars' day",
     "ev": "EV",
@@ -43,7 +44,7 @@ def _flattened(
             continue
         if info.title:
             yield prefix + titled(info, currency), _shown(to_form(info, value))
-        elif isinstance(value, BaseModel) and name not in ("weather", "origin", "grid"):
+        elif isinstance(value, BaseModel) and name not in ("weather", "origin"):
             yield from _flattened(
                 value,
                 f"{prefix[:-2]}, {words.in_sentence(title)}: " if prefix else f"{title}: ",
@@ -58,4 +59,4 @@ def _shown(value: object) -> str:
         return "On" if value else "Off"
     if isinstance(value, tuple):
         return ", ".join(map(str, value)) or "–"
-    return f"{value:,.10g}" if isinstance(value, float) else str(value) or "–"
+    return f"{value:,.8g}" if isinstance(value, float) else str(value) or "–"

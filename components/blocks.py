@@ -87,12 +87,12 @@ def cost_table(items: Mapping[str, float], title: str, total: str, decimals: int
 def grid_of(table: Table, most_rows_shown: int = 16, **props: Any) -> ui.Element:
     columns = []
     for at, (title, digits) in enumerate(table.columns.items()):
-        column = {
+        column: dict[str, Any] = {
             "field": f"c{at}",
             "headerName": title,
             "headerTooltip": title,
             "sortable": True,
-            "minWidth": 110,
+            "minWidth": max(80, 26 + 8 * max(map(len, title.split() or [""])), 3 * len(title)),
         }
         if digits:
             spec = (
@@ -105,6 +105,7 @@ def grid_of(table: Table, most_rows_shown: int = 16, **props: Any) -> ui.Element
         else:
             longest = max((len(str(row[at])) for row in table.rows), default=0)
             column |= {"tooltipField": f"c{at}", "flex": 2 if longest > 12 else 1}
+            column["minWidth"] = min(24 + 8 * max(longest, len(title) // 2, 5), 170)
         columns.append(column)
     rows = [
         {"id": str(number), **{f"c{at}": cell for at, cell in enumerate(row)}}

@@ -11,7 +11,7 @@ from components import charts, ui, words
 from components.blocks import ROUNDED, Table
 from components.workspace import Outcome
 from engine.arrays import Floats
-from engine.decision.compromise import max_min, topsis
+from engine.decision.compromise import max_min, memberships, topsis
 from engine.model.project import Project
 from engine.studies.registry import STUDIES
 from engine.studies.study import Measure
@@ -99,8 +99,14 @@ def recommended(outcome: Outcome) -> tuple[str, int]:
 
 
 def first_axes(outcome: Outcome) -> list[str | None]:
-    """The keys of the measures across, up and in colour."""
-    return [*(measure.key for measure in outcome.info.objectives), None][:3]
+    """The keys of the measures across, up and in colour. Up is what conflicts most with across."""
+    first, *others = (measure.key for measure in outcome.info.objectives)
+    scores = memberships(outcome.front)
+    if len(others) > 2:
+        others.insert(
+            0, others.pop(int(np.abs(scores[:, 1:] - scores[:, :1]).sum(axis=0).argmax()))
+        )
+    return [first, *others, None][:3]
 
 
 def marked_front(
@@ -307,7 +313,7 @@ def against_first_best(outcome: Outcome, index: int) -> str:
     more, less = front[index, 0] - base[0], base[1] - front[index, 1]
     if more <= 0:
         return f"This is the {first.best.lower()} design that the search found."
-    share = f" ({abs(less / base[1]):.0%})" if base[1] else ""
+    share = f" ({abs(less / base[1]):.0%})" if base[1] > 0 and "%" not in second.unit else ""
     return (
         f"For {words.amount(more * first.scale, first.unit_in(project))} more than the "
         f"{first.best.lower()} design, it "

@@ -23,7 +23,11 @@ def field_id(path: Any, kind: str = "field") -> dict[str, Any]:
 def titled(info: FieldInfo, currency: str = "") -> str:
     """The setting's name with its unit."""
     unit = unit_of(info)
-    unit = f"{currency} {unit}".strip() if unit.startswith(("per ", "each")) else unit
+    unit = (
+        f"{currency} {unit}".strip()
+        if unit.startswith(("per ", "each", "in all"))
+        else unit.replace("percent", "%")
+    )
     return f"{info.title}, {unit}" if unit else str(info.title)
 
 

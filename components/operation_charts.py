@@ -119,7 +119,7 @@ def dispatch_chart(
         traces,
         xaxis={
             "type": "date",
-            "tickformat": "%e %b" if len(hours.load_kw) > 48 else "%e %b, %H:00",
+            "tickformat": "%e %b" if len(hours.load_kw) > 48 else "%H:00<br>%e %b",
             "hoverformat": "%e %b, %H:00",
             "anchor": "y2" if capacity_kwh else "y",
         },

@@ -61,7 +61,7 @@ ROW_MODELS: dict[str, type[Model]] = {
     "island.relations": Relation,
     "island.cycle_rules": CycleRule,
 }
-_LABELS = {
+LABELS = {
     "source": {"profile": "A profile", "pv": "Weather: PV", "wind": "Weather: wind"},
     "kpi": {measure.key: measure.title for measure in KPIS},
 }
@@ -117,13 +117,18 @@ def column_of(model: type[Model], name: str, currency: str = "") -> Row:
         "headerName": titled(info, currency),
         "headerTooltip": info.description,
         "editable": True,
-        "minWidth": 24 + 8 * max(7, *map(len, str(info.title).split())),
+        "minWidth": 24
+        + max(
+            56,
+            4 * len(titled(info, currency)),
+            *(8 * len(word) for word in str(info.title).split()),
+        ),
         "cellClassRules": {"cell-fault": "reefgridIsFaulty(params)"},
     }
     if info.annotation is bool:
         column |= {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
     elif choices := choices_of(info):
-        column |= choice_column(choices, _LABELS.get(name))
+        column |= choice_column(choices, LABELS.get(name))
     elif name in ("load", "profile") and not info.is_required():
         column |= choice_column(None) | {"flex": 1.4}
     elif is_numeric(info):
@@ -162,7 +167,7 @@ def table(project: Project, path: str, noun: str | None, most_rows_shown: int = 
         "context": {"path": path, "defaults": defaults},
     }
     if noun is None:
-        columns[0] |= {"editable": False, "flex": 1 if "type" in columns[0] else 2.4}
+        columns[0] |= {"editable": False} | ({} if "type" in columns[0] else {"minWidth": 270})
         del options["rowSelection"]
     buttons = [
         dmc.Button(f"Add {noun}", id=field_id(path, "table-add"), variant="light", size="xs"),

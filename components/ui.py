@@ -151,10 +151,13 @@ def table(
         )
 
     parts = [html.Thead(line(head, html.Th)), html.Tbody([line(row, html.Td) for row in rows])]
+    is_tall = bool(total) and len(rows) > 20
     if total:
         parts.append(html.Tfoot(line(total, html.Td)))
     return html.Div(
-        html.Table(parts), className="plain-table", tabIndex=0 if len(rows) > 14 else None
+        html.Table(parts),
+        className="plain-table tall" if is_tall else "plain-table",
+        tabIndex=0 if is_tall else None,
     )
 
 

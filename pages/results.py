@@ -4,6 +4,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
+import numpy as np
 from dash import (
     ALL,
     ClientsideFunction,
@@ -95,7 +96,7 @@ def _front_card(outcome: Outcome) -> ui.Element:
         choosers,
         charts.graph(
             id="front",
-            height="max(340px, 100vh - 480px)" if choosers is not None else _CHART_HEIGHT,
+            height="max(360px, 100vh - 400px)" if choosers is not None else _CHART_HEIGHT,
         ),
         explorer.weight_sliders(outcome),
         action=dmc.Switch(id="front-log", label="Log scales", size="xs", checked=False),
@@ -237,13 +238,14 @@ def _all_designs(outcome: Outcome) -> ui.Element:
     )
     if len(measures) == 2:
         return listing
-    first = [m.key for m in outcome.info.objectives] + [
-        key for key, m in measures.items() if m.best
-    ]
+    named = [key for key, m in measures.items() if m.best]
+    varied = [key for key in (*named, *measures) if np.ptp(outcome.values(key))]
     axes = dmc.MultiSelect(
         id="parallel-axes",
         data=[{"value": key, "label": m.title} for key, m in measures.items()],
-        value=list(dict.fromkeys([*first, *list(measures)[:5]]))[: explorer.MOST_PARALLEL_AXES],
+        value=list(dict.fromkeys([*(m.key for m in outcome.info.objectives), *varied]))[
+            : explorer.MOST_PARALLEL_AXES
+        ],
         maxValues=explorer.MOST_PARALLEL_AXES + 4,
         size="xs",
         **ui.aria("Axes"),

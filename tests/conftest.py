@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app import create_app
 from engine.readers.case import example_path, read_case
 from engine.storage.home import Home
 
@@ -49,3 +50,11 @@ def home(tmp_path):
 @pytest.fixture(scope="session")
 def village():
     return read_case(example_path("island")).project
+
+
+@pytest.fixture(scope="session")
+def dashboard(tmp_path_factory):
+    """The Flask side of the real app. Dash can build only one in a process."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("REEFGRID_HOME", "")  # so that what the app sets is undone
+        yield create_app(tmp_path_factory.mktemp("dashboard")).server

@@ -1,9 +1,11 @@
 """The real server and workers, each in a process of its own, for tests and benchmarks."""
 
+import json
 import os
 import subprocess
 import sys
 import time
+import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -53,3 +55,58 @@ def serving(folder, port=0, **environment):
         line = process.stdout.readline()
         assert line, (folder / "errors.log").read_text()
         yield line.split()[3], process
+
+
+def ask(url, path, body=None):
+    request = urllib.request.Request(
+        url + path, body and json.dumps(body).encode(), {"Content-Type": "application/json"}
+    )
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+        request, timeout=30
+    ) as reply:
+        return json.loads(reply.read() or "null")
+
+
+def launch(url, run_id):
+    """Send what the browser sends to start the background callback."""
+    (found,) = (one for one in ask(url, "/_dash-dependencies") if one.get("background"))
+    given = found["inputs"][0] | {"value": {"run": run_id}}
+    ask(
+        url,
+        "/_dash-update-component",
+        {
+            "output": found["output"],
+            "outputs": [],
+            "inputs": [given],
+            "changedPropIds": [f"{given['id']}.data"],
+        },
+    )
+
+
+def save_field(url, project_id, path, value):
+    """Send what the browser sends when a field is changed."""
+    (found,) = (
+        one
+        for one in ask(url, "/_dash-dependencies")
+        if "field-refusal" in one["output"] and '"type":"field"' in one["inputs"][0]["id"]
+    )
+    output = {
+        "id": {"type": "field-refusal", "path": path},
+        "property": found["output"].rpartition("}.")[2],
+    }
+    inputs, state = (
+        [{"id": {"type": "field", "path": path}, "property": "value", "value": value}],
+        [found["state"][0] | {"value": project_id}],
+    )
+    reply = ask(
+        url,
+        "/_dash-update-component",
+        {
+            "output": found["output"],
+            "outputs": output,
+            "inputs": inputs,
+            "state": state,
+            "changedPropIds": [],
+        },
+    )
+    assert list(reply["response"].values()) == [{"data": None}], reply

@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-import app as entry
 from components import access, workspace
 from tests.rooms import finished, workshop_on
 from tests.sites import one_load
@@ -15,28 +14,21 @@ ANSWER = {"name": "<b>x</b></script>", "group": "Funders", "answers": {"1": 5}}
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("REEFGRID_HOME", "")  # so that what the app sets is undone
-        yield entry.create_app(tmp_path_factory.mktemp("access")).server
-
-
-@pytest.fixture(scope="module")
-def run(server):
+def run(dashboard):
     return finished(
         workspace.home(), one_load(40, 100, search__algorithm="mo-sl-cro", search__generations=2)
     )[0]
 
 
 @pytest.fixture
-def held(server, run, monkeypatch):
-    monkeypatch.setattr(server.extensions["gate"], "host", "0.0.0.0")
+def held(dashboard, run, monkeypatch):
+    monkeypatch.setattr(dashboard.extensions["gate"], "host", "0.0.0.0")
     workshops = workspace.home().workshops
     return workshops.get(workshops.add(run.id, workshop_on("network")))
 
 
-def joined(server, held, answer=ANSWER):
-    phone = server.test_client()
+def joined(dashboard, held, answer=ANSWER):
+    phone = dashboard.test_client()
     phone.get(f"/join/{held.token}")
     assert phone.post(f"/join/{held.token}", json=answer).status_code == 200
     return phone
@@ -46,14 +38,14 @@ def given(page):
     return json.loads(re.search(r'id="given">(.*?)</script>', page.text)[1])
 
 
-def test_a_participants_credentials_are_refused_on_every_planner_route(server, held, run):
-    phone = joined(server, held)
+def test_a_participants_credentials_are_refused_on_every_planner_route(dashboard, held, run):
+    phone = joined(dashboard, held)
     secret = phone.get_cookie("reefgrid_participant", path="/join").value
     phone.set_cookie("reefgrid_participant", secret)
     known = {"workshop_id": held.id, "project_id": run.project_id, "outcome_id": run.id}
     rules = [
         rule
-        for rule in server.url_map.iter_rules()
+        for rule in dashboard.url_map.iter_rules()
         if rule.rule not in ("/join/<token>", "/health")
     ]
     assert "/_dash-update-component" in [rule.rule for rule in rules]
@@ -71,22 +63,22 @@ def test_a_participants_credentials_are_refused_on_every_planner_route(server, h
                 assert reply.status_code == 401, (method, path)
 
 
-def test_the_key_opens_the_app_and_leaves_the_address(server, held):
-    laptop, key = server.test_client(), server.extensions["gate"].key
+def test_the_key_opens_the_app_and_leaves_the_address(dashboard, held):
+    laptop, key = dashboard.test_client(), dashboard.extensions["gate"].key
     assert laptop.post("/", data={"key": "wröng"}).status_code == 401
     assert laptop.get(f"/?key={key}").location == "/"
     assert laptop.get("/_dash-layout").status_code == 200
 
 
-def test_loopback_needs_no_key_unless_a_proxy_is_in_front(server):
-    laptop = server.test_client()
+def test_loopback_needs_no_key_unless_a_proxy_is_in_front(dashboard):
+    laptop = dashboard.test_client()
     assert laptop.get("/_dash-layout").status_code == 200
     assert laptop.get("/_dash-layout", headers={"X-Forwarded-For": "192.0.2.9"}).status_code == 401
     assert laptop.get("/_dash-layout", base_url=LAN).status_code == 401
 
 
-def test_a_foreign_host_or_origin_is_refused(server, held, monkeypatch):
-    phone, link = joined(server, held), f"/join/{held.token}"
+def test_a_foreign_host_or_origin_is_refused(dashboard, held, monkeypatch):
+    phone, link = joined(dashboard, held), f"/join/{held.token}"
     assert phone.get(link, base_url=LAN).status_code == 200
     assert phone.get(link, base_url="http://other.example").status_code == 400
     for headers in (
@@ -99,13 +91,13 @@ def test_a_foreign_host_or_origin_is_refused(server, held, monkeypatch):
     assert phone.post(link, data=json.dumps(ANSWER), content_type="text/plain").status_code == 400
     monkeypatch.setenv(access.PUBLIC_URL_VARIABLE, "https://other.example/")
     assert phone.get(link, base_url="http://other.example").status_code == 200
-    assert server.extensions["gate"].shared_urls() == ["https://other.example"]
+    assert dashboard.extensions["gate"].shared_urls() == ["https://other.example"]
 
 
-def test_the_form_is_light_and_has_only_ones_own_answers(server, held):
+def test_the_form_is_light_and_has_only_ones_own_answers(dashboard, held):
     first, second = (
-        joined(server, held),
-        joined(server, held, ANSWER | {"name": "Second", "answers": {}}),
+        joined(dashboard, held),
+        joined(dashboard, held, ANSWER | {"name": "Second", "answers": {}}),
     )
     page = first.get(f"/join/{held.token}")
     assert len(page.data) < 150_000
@@ -126,14 +118,14 @@ def test_the_form_is_light_and_has_only_ones_own_answers(server, held):
         {"name": "x" * 50_000},
     ],
 )
-def test_what_the_form_would_not_send_is_refused(server, held, change):
-    reply = joined(server, held).post(f"/join/{held.token}", json=ANSWER | change)
+def test_what_the_form_would_not_send_is_refused(dashboard, held, change):
+    reply = joined(dashboard, held).post(f"/join/{held.token}", json=ANSWER | change)
     assert reply.status_code == 400 and reply.json["refusal"]
     assert [r.answers for r in workspace.home().workshops.responses(held.id)] == [{"1": 5}]
 
 
-def test_a_replaced_link_stops_working_and_answers_stay(server, held):
-    phone, workshops = joined(server, held), workspace.home().workshops
+def test_a_replaced_link_stops_working_and_answers_stay(dashboard, held):
+    phone, workshops = joined(dashboard, held), workspace.home().workshops
     workshops.replace_link(held.id)
     assert phone.get(f"/join/{held.token}").status_code == 404
     assert phone.post(f"/join/{held.token}", json=ANSWER).status_code == 404

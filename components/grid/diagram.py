@@ -122,7 +122,7 @@ class Diagram:
                 "colorbar": bar,
             }
         labels = [
-            plans.bold(bus.name) + volt * self.is_roomy
+            plans.bold(bus.name) + (volt and f" ·{volt}") * self.is_roomy
             if len(buses) <= _MOST_NAMES or bus.name in built
             else ""
             for bus, volt in zip(buses, volts, strict=True)
@@ -155,13 +155,16 @@ class Diagram:
                 textfont={"size": 12},
                 marker=ring | {"symbol": "circle-open", "color": _SITE_COLOUR},
             ),
+            plans.points(positions, hovers, marker=marker),
+            # The names stand off by an unseen mark, clear of the rings.
             plans.points(
                 positions,
-                hovers,
+                [],
+                hoverinfo="skip",
                 text=labels,
                 textposition="top right" if self.is_roomy else "top center",
                 textfont={"size": 12 if self.is_roomy else 10},
-                marker=marker,
+                marker={"size": 22 if self.is_roomy else 15, "color": charts.CLEAR},
             ),
         ]
         low, high = positions.min(axis=0), positions.max(axis=0)

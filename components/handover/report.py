@@ -13,6 +13,7 @@ from components import explorer, plain_pages, result_header, words, workspace
 from components.assumptions import settings_of
 from components.blocks import ROUNDED, Chart, Note, Panel, Table
 from components.fields import titled
+from components.tables import LABELS
 from components.view import Choice
 from components.views import view_of
 from components.workshop import findings
@@ -23,7 +24,7 @@ from engine.model.site import Weather
 from engine.storage.workshops import StoredWorkshop
 from engine.studies.registry import STUDIES
 
-_MOST_ROWS_OF_AN_INPUT = 20
+_MOST_ROWS_OF_AN_INPUT = 24
 
 
 @cache
@@ -109,15 +110,28 @@ def _input_text(value: object) -> str:
     )
 
 
+def _cell(name: str, value: Any) -> Any:
+    return (
+        ("Yes" if value else "No")
+        if isinstance(value, bool)
+        else LABELS.get(name, {}).get(value, value)
+    )
+
+
 def _assumptions(outcome: Outcome) -> tuple[list[tuple[str, str]], list[Panel]]:
     """The single settings, and the short tables."""
     settings, panels = [], []
     for title, value in settings_of(outcome.inputs, outcome.result.settings):
-        if isinstance(value, tuple) and 0 < len(value) <= _MOST_ROWS_OF_AN_INPUT:
+        if (
+            isinstance(value, tuple)
+            and 0 < len(value) <= _MOST_ROWS_OF_AN_INPUT
+            and isinstance(value[0], Model)
+        ):
             fields = {
                 name: info
                 for name, info in type(value[0]).model_fields.items()
-                if any(getattr(row, name) != info.default for row in value)
+                if name not in ("x", "y")
+                and any(getattr(row, name) != info.default for row in value)
             }
             columns = {
                 titled(info, outcome.inputs.economics.currency): ",.6g"
@@ -128,7 +142,12 @@ def _assumptions(outcome: Outcome) -> tuple[list[tuple[str, str]], list[Panel]]:
             panels.append(
                 Panel(
                     title,
-                    [Table(columns, [[getattr(row, name) for name in fields] for row in value])],
+                    [
+                        Table(
+                            columns,
+                            [[_cell(name, getattr(row, name)) for name in fields] for row in value],
+                        )
+                    ],
                 )
             )
         elif title == "Profiles" and isinstance(value, dict) and value:

@@ -182,7 +182,7 @@ class IslandView(View):
         )
         return [
             Panel("The twelve KPIs", [table, note], 6, "design-kpis"),
-            Panel("Against the baseline", [Chart(chart, 480)], 6),
+            Panel("Against the baseline", [Chart(chart, 440)], 6),
         ]
 
     def _money(self, design: Design, choice: Choice) -> list[Panel]:
@@ -267,7 +267,7 @@ class IslandView(View):
                 xaxis=charts.axis(
                     "Change of the assumption", tickformat="+.0%", tickvals=list(CHANGES)
                 ),
-                yaxis=charts.axis(measure.unit_in(self.project)),
+                yaxis=charts.axis(measure.unit_in(self.project), rangemode="nonnegative"),
             )
-            panels.append(Panel(measure.title, [Chart(chart, 320)], 4))
+            panels.append(Panel(f"{measure.title}, as assumptions move", [Chart(chart, 280)], 4))
         return panels

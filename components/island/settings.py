@@ -52,7 +52,7 @@ def goals(project: Project) -> ui.Element:
     weights = ui.card("Weights of the goals", fields_of(project, "island.goal_weights", cols=4))
     limits = ui.card(
         "Limits",
-        fields(project, "island.most_unserved", "island.budget", "island.most_area_m2", cols=3),
+        fields(project, "island.most_unserved", "island.budget", "island.most_area_m2"),
     )
     money = ui.card(
         "Money",
@@ -64,7 +64,7 @@ def goals(project: Project) -> ui.Element:
         ui.hint("Each design takes the best of these and load following."),
         table(project, "island.cycle_rules", "a rule", 3),
     )
-    return ui.columns((7, dmc.Stack([matrix, weights])), (5, dmc.Stack([limits, money, rules])))
+    return ui.columns((8, dmc.Stack([matrix, weights])), (4, dmc.Stack([limits, money, rules])))
 
 
 @callback(

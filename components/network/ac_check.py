@@ -71,7 +71,7 @@ def ac_panels(project: Project, design: Design, report: Report) -> list[Panel]:
             "type": "bar",
             "name": name,
             "x": names,
-            "y": np.asarray(y).tolist(),
+            "y": np.abs(y).tolist(),
             "marker": {"color": colour},
         }
         for name, y, colour in (
@@ -82,7 +82,7 @@ def ac_panels(project: Project, design: Design, report: Report) -> list[Panel]:
     chart = charts.figure(
         bars,
         xaxis=charts.axis("Node", type="category"),
-        yaxis=charts.axis("Worst voltage", tickformat="+.1%"),
+        yaxis=charts.axis("Largest drop or rise", tickformat=".1%"),
     )
     columns = {
         "From": None,

@@ -85,7 +85,7 @@ function nameStep() {
   const name = make("input", { name: "person", value: own.name ?? "", required: true, maxLength: 60, pattern: ".*\\S.*", autocomplete: "name" });
   const groups = choices("group", "Your group", given.groups.map((group) => [group, group]), own.group ?? (given.groups.length === 1 && given.groups[0]));
   groups.querySelector("input").required = true;
-  const note = make("p", { className: "hint" }, "The room will see your name, and that you have answered.");
+  const note = make("p", { className: "hint" }, "The room sees your name and your progress. Your weights show without your name.");
   return ["Who are you?", make("label", { className: "field" }, "Your name", name), groups, note];
 }
 

@@ -123,11 +123,8 @@ class PlanView(View):
             Panel(
                 "Units at each bus",
                 [units_table(design, self.diagram.names, "Bus"), storage],
-                4,
+                7,
                 "design-units",
-            ),
-            Panel(
-                "Investment by technology", [chart, self.materials(choice)], 4, "design-materials"
             ),
             Panel(
                 "Expected cost",
@@ -139,9 +136,11 @@ class PlanView(View):
                         2,
                     )
                 ],
-                4,
+                5,
                 "design-costs",
             ),
+            Panel("Investment by technology", [chart], 7),
+            Panel("Bill of materials", [self.materials(choice)], 5, "design-materials"),
         ]
 
     def _risk(self, choice: Choice) -> list[Panel]:

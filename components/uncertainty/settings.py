@@ -53,8 +53,8 @@ def chance(project: Project) -> ui.Element:
     right = [
         ui.card(
             "Sun and wind, as distributions",
-            fields_of(project, "uncertainty.sun", cols=4),
-            fields_of(project, "uncertainty.winds", cols=4),
+            fields_of(project, "uncertainty.sun", cols=3),
+            fields_of(project, "uncertainty.winds", cols=3),
         ),
         ui.card(
             "The cars' day",

@@ -13,7 +13,7 @@ from engine.studies.island.kpis import KPIS
 from engine.workshop.house import house_of
 from engine.workshop.questions import GOAL_TITLES, RATINGS
 
-_ROW_PX = 34
+_ROW_PX = 36
 
 
 def _matrix(fuzzy: Floats, first_row: int) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def _matrix(fuzzy: Floats, first_row: int) -> dict[str, Any]:
         "dy": 1,
         "text": text,
         "texttemplate": "%{text}",
-        "textfont": {"size": 13},
+        "textfont": {"size": 12},
         "zmin": 1,
         "zmax": 9,
         "colorscale": [[0, "#e6f6f8"], [1, "#085d6d"]],
@@ -66,7 +66,7 @@ def house_panel(room: Room) -> Panel:
         "x": list(range(len(GOAL_TITLES))),
         "y": [link] * len(GOAL_TITLES),
         "mode": "text",
-        "text": [f"<b>{w.mean():.0%}</b> ({w[0]:.0%}–{w[2]:.0%})" for w in house.goal_weights],
+        "text": [f"<b>{w.mean():.0%}</b><br>{w[0]:.0%}–{w[2]:.0%}" for w in house.goal_weights],
         "hoverinfo": "skip",
     }
     traces = [
@@ -86,7 +86,9 @@ def house_panel(room: Room) -> Panel:
         xaxis={
             "side": "top",
             "tickvals": weights["x"],
-            "ticktext": GOAL_TITLES,
+            "ticktext": [charts.wrapped(title, 15) for title in GOAL_TITLES],
+            "tickangle": 0,
+            "tickfont": {"size": 11},
             "range": [-0.5, len(GOAL_TITLES) - 0.5],
             "domain": [0, 0.8],
             "showgrid": False,

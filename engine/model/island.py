@@ -175,7 +175,12 @@ class Island(WithPresets):
         0.01, "Most unserved energy", "Of the yearly load.", PERCENT, ge=0, le=1
     )
     budget: float | None = setting(
-        None, "Budget", "For equipment and land at the start. Empty: none.", ge=0, le=LARGEST_PRICE
+        None,
+        "Budget",
+        "For equipment and land at the start. Empty: none.",
+        "in all",
+        ge=0,
+        le=LARGEST_PRICE,
     )
     most_area_m2: float | None = setting(None, "Most land", "Empty: no limit.", "m²", ge=0, le=1e12)
     land_price_per_m2: float = money(11.8, "Land price", "Paid at the start.", "per m²")

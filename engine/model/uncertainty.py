@@ -137,7 +137,7 @@ class EvHour(Model):
 
 
 class Uncertainty(WithPresets):
-    budget: float = money(4_500_000.0, "Budget", "For all units.")
+    budget: float = money(4_500_000.0, "Budget", "For all units.", "in all")
     years: float = setting(10.0, "Years", "Over which the investment is spread.", ge=0.1, le=100)
     risk_level: float = setting(
         0.95, "Risk level", "CVaR is the mean cost of the hours beyond it.", PERCENT, ge=0, le=0.999

@@ -1,11 +1,11 @@
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from engine.storage.home import Home
 from tests.browser.planner import Planner
+from tests.needs import program
 from tests.servers import serving
 
 expect.set_options(timeout=20_000)
@@ -13,16 +13,12 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (
-        os.environ.get("REEFGRID_CHROMIUM", ""),
-        "chromium",
+    path = program(
+        "Chromium",
+        os.environ.get("REEFGRID_CHROMIUM", "chromium"),
         "chromium-browser",
         "google-chrome",
     )
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        refuse = pytest.fail if os.environ.get("CI") else pytest.skip
-        refuse("Chromium is not on the PATH; install it, or set REEFGRID_CHROMIUM")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
