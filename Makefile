@@ -1,25 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
+STUDIES := network feeder uncertainty island
 
 .PHONY: setup run test lint
 
-setup: .venv/ready
+setup: .venv/compiled
 
-.venv/ready: requirements.txt pyproject.toml
+.venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
 	$(BIN)/python -m pip install --quiet -r requirements.txt --group dev
-	@echo "Compiling the search, so that the first run starts at once."
-	$(BIN)/python app.py run example:network --generations 1 --out .venv/first.json 2>.venv/first.log
+	touch $@
+
+.venv/compiled: .venv/installed
+	@echo "Compiling the searches, so that the first run of each starts at once."
+	echo $(STUDIES) | xargs -n 1 -P 2 sh -c \
+	  '$(BIN)/python app.py run example:$$0 --generations 1 --out .venv/$$0.json 2>.venv/$$0.log'
 	touch $@
 
 run: setup
 	$(BIN)/python app.py $(ARGS)
 
 test: setup
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
-lint: setup
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -14,17 +14,33 @@ window.dash_clientside = {
       return index === undefined ? unchanged : { index, edits: [] };
     },
 
-    drawFront(front, { index, edits }, changed, brushed) {
+    // Plotly takes a while over 1,000 points, so the ring is moved by hand now, and redrawn later.
+    mark({ index, edits }, front) {
+      if (!front) return window.dash_clientside.no_update;
+      const { x, y } = front.figure.data[0];
+      const chart = document.querySelector("#front .js-plotly-plot");
+      const { xaxis, yaxis } = chart?._fullLayout ?? {};
+      const ring = chart?.querySelector(".point[style*='stroke-width: 3px']");
+      if (xaxis?.d2p) ring?.setAttribute("transform", `translate(${xaxis.d2p(x[index])},${yaxis.d2p(y[index])})`);
+      const names = Object.keys(front.marks).filter((name) => front.marks[name] === index);
+      return [`Design ${index + 1} of ${x.length}`, ...(edits.length ? ["with your changes"] : names)].join(" · ");
+    },
+
+    // The design is drawn first. The tab below and the front follow, unless another click comes.
+    settle() {
+      window.reefgridTimers?.forEach(clearTimeout);
+      const touch = (id) => document.getElementById("design-plan") && window.dash_clientside.set_props(id, { data: Date.now() });
+      window.reefgridTimers = [setTimeout(touch, 150, "result-settled"), setTimeout(touch, 700, "result-ringed")];
+    },
+
+    drawFront(front, changed, brushed, _ringed, { index, edits }) {
       if (!front) return window.dash_clientside.no_update;
       const data = [...front.figure.data];
       data[0] = { ...data[0], selectedpoints: brushed };
       const place = (at, x, y) => (data[data.length + at] = { ...data.at(at), x: [x], y: [y] });
       place(-2, data[0].x[index], data[0].y[index]);
       if (edits.length && changed) place(-1, ...changed);
-      const names = Object.keys(front.marks).filter((name) => front.marks[name] === index);
-      const notes = edits.length ? ["with your changes"] : names;
-      const title = [`Design ${index + 1} of ${data[0].x.length}`, ...notes].join(" · ");
-      return [{ ...front.figure, data }, title];
+      return { ...front.figure, data };
     },
 
     // The ranges that are drawn on the parallel axes filter the front and the list.

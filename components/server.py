@@ -1,5 +1,7 @@
 """Serves the dashboard with waitress."""
 
+import gc
+import importlib
 import logging
 import threading
 import webbrowser
@@ -15,12 +17,19 @@ from engine.errors import InputError
 from engine.readers.text import LARGEST_FILE_BYTES
 from engine.storage.home import default_folder
 
+# The first page needs none of these, so they load once it is on its way.
+_SLOW_TO_LOAD = ("scipy.sparse.csgraph", "pandas", "scipy.special", "pvlib")
+_WARM_AFTER_S = 1.5
+
 
 def serve(
     create_app: Callable[[Path], Dash], home: Path | None, host: str, port: int, open_browser: bool
 ) -> None:
     home = home or default_folder()
+    gc.disable()  # it would search the modules' objects again and again as they load
     app = create_app(home)
+    gc.freeze()
+    gc.enable()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page's first load trips it
     try:
         server = waitress.create_server(
@@ -53,4 +62,9 @@ def serve(
         print(f"The planner's key is {gate.key} and this link has it: {url}", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    warmer = threading.Timer(
+        _WARM_AFTER_S, lambda: [importlib.import_module(name) for name in _SLOW_TO_LOAD]
+    )
+    warmer.daemon = True
+    warmer.start()
     server.run()

@@ -53,7 +53,7 @@ def _celery() -> Any:
         redis_socket_connect_timeout=3,
         redis_socket_timeout=10,
     )
-    app.task(name=_HELP, ignore_result=True)(lambda run_id: job_of(run_id).help_with_sweep())
+    app.task(name=_HELP, ignore_result=True)(_help_with_sweep)
     return app
 
 
@@ -72,6 +72,10 @@ def job_of(run_id: str) -> Job:
             _celery().tasks[_HELP].delay(run_id)
 
     return Job(workspace.home().runs, run_id, call_helpers)
+
+
+def _help_with_sweep(run_id: str) -> None:
+    job_of(run_id).help_with_sweep()
 
 
 def work() -> None:

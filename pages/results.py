@@ -60,6 +60,8 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
         "result-choice": {"index": result_header.chosen_index(outcome, design), "edits": []},
         "result-changed-point": None,
         "result-brushed": None,
+        "result-settled": None,  # it changes once the design is drawn; see assets/explorer.js
+        "result-ringed": None,
     }
     labels = {**view.tabs, **_TABS}
     return [
@@ -152,13 +154,24 @@ clientside_callback(
     prevent_initial_call=True,
 )
 clientside_callback(
+    ClientsideFunction("explorer", "mark"),
+    Output("design-name", "children"),
+    Input("result-choice", "data"),
+    Input("result-front", "data"),
+)
+clientside_callback(
+    ClientsideFunction("explorer", "settle"),
+    Input("design-plan", "figure"),
+    prevent_initial_call=True,
+)
+clientside_callback(
     ClientsideFunction("explorer", "drawFront"),
     Output("front", "figure"),
-    Output("design-name", "children"),
     Input("result-front", "data"),
-    Input("result-choice", "data"),
     Input("result-changed-point", "data"),
     Input("result-brushed", "data"),
+    Input("result-ringed", "data"),
+    State("result-choice", "data"),
 )
 clientside_callback(
     ClientsideFunction("explorer", "brush"),
@@ -203,14 +216,28 @@ def show_design(
     )
 
 
-@callback(Output("result-tab", "children"), Input("result-tabs", "value"), *_CHOICE)
+@callback(
+    Output("result-tab", "children"),
+    Input("result-tabs", "value"),
+    Input("result-settled", "data"),
+    State("result-brushed", "data"),
+    *(State(one.component_id, one.component_property) for one in _CHOICE),
+    prevent_initial_call=True,
+)
 def show_tab(
-    tab: str, chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]], outcome_id: str
+    tab: str,
+    _settled: float,
+    brushed: list[int] | None,
+    chosen: dict[str, Any],
+    values: list[Any],
+    ids: list[dict[str, str]],
+    outcome_id: str,
 ) -> Any:
     outcome = workspace.outcome(outcome_id)
     view = view_of(outcome)
-    if tab in view.tabs:
+    if dash.ctx.triggered_id == "result-tabs" and brushed is not None:
         dash.set_props("result-brushed", {"data": None})
+    if tab in view.tabs:
         return blocks.cards(view.panels(tab, _choice(chosen, values, ids)))
     if "result-tabs.value" not in dash.ctx.triggered_prop_ids:
         return dash.no_update  # these two are the same for every design

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, html, set_props
+from dash import Input, Output, State, callback, dcc, html, set_props
 
 from components import charts, editing, ui, uploads, words, workspace
 from components.checklist import STUDY_TABS, TABS, checklist, every_study, site_faults
@@ -128,7 +128,7 @@ def _routes(project: Project) -> ui.Element:
 
 _PANELS: dict[str, Callable[[Project], ui.Element]] = {
     "nodes": _nodes,
-    "loads": lambda project: loads.panel(),
+    "loads": lambda project: [loads.panel(), other_sources.dialogs()],
     "weather": weather.panel,
     "generators": _generators,
     "cables": _cables,
@@ -155,21 +155,50 @@ def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
         ui.page_header(
             "Site", "Every change is saved as you make it.", study_picker(project), onward
         ),
-        ui.tabs(labels, {key: _PANELS[key](project) for key in labels}, tab, id="site-tabs"),
+        ui.tabs(
+            labels,
+            {
+                key: html.Div(_PANELS[key](project) if key == tab else None, id=f"site-panel-{key}")
+                for key in labels
+            },
+            tab,
+            id="site-tabs",
+        ),
         html.Div(id="site-checklist", className="checklist"),
         ui.hint(project.credit),
         import_dialog.dialog(),
-        other_sources.dialogs(),
+        html.Div(
+            [dcc.Download(id="template-download"), dcc.Store(id="site-filled", data=[tab])],
+            hidden=True,
+        ),
     ]
+
+
+@callback(
+    Output("site-filled", "data"),
+    Input("site-tabs", "value"),
+    State("site-filled", "data"),
+    State(workspace.PROJECT_ID, "data"),
+    prevent_initial_call=True,
+)
+def fill_tab(tab: str, filled: list[str], project_id: str) -> list[str]:
+    """A tab is made when it is first opened, because the browser is slow to set up a table."""
+    if tab not in filled:
+        set_props(
+            f"site-panel-{tab}",
+            {"children": _PANELS[tab](workspace.home().projects.get(project_id))},
+        )
+    return list({*filled, tab})
 
 
 @callback(
     Output("site-checklist", "children"),
     Input(editing.STATE, "data"),
-    Input("site-tabs", "value"),
+    Input("site-filled", "data"),
+    State("site-tabs", "value"),
     State(workspace.PROJECT_ID, "data"),
 )
-def show_site(state: dict[str, Any], tab: str, project_id: str) -> ui.Element:
+def show_site(state: dict[str, Any], _filled: list[str], tab: str, project_id: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
     if tab == "nodes":
         set_props("site-plan", {"figure": site_plan(project, *drawing_positions_m(project.site))})

@@ -109,7 +109,9 @@ def flow_of(reply):
 def test_pandapower_runs_a_flow_on_an_exported_cable_design(dashboard, tricky):
     net, losses_kw = flow_of(fetch(dashboard, tricky[0].id, "pandapower.json"))
     assert tuple(net.bus.name) == NAMES
-    assert 3 * losses_kw == pytest.approx(tricky[1].front()[0, 1], rel=0.08)  # the linear figure
+    r, x = 1.72 / tricky[1].designs[0].lines[0].mm2, 0.008
+    squared_v = np.roots([1, 2 * r * 4e4 - 400**2, (r**2 + x**2) * 4e4**2]).max()
+    assert losses_kw == pytest.approx(r * 4e4**2 / squared_v / 1000, rel=1e-4)
 
 
 def test_pandapower_finds_the_voltages_of_an_exported_feeder_design(dashboard):

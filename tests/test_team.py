@@ -28,6 +28,7 @@ from tests.servers import ask, launch, serving, started, until
 from tests.sites import changed, optimize, random_site
 from tests.test_released_formats import EXPORTED
 
+pytestmark = pytest.mark.xdist_group("team")  # they share their servers, and go in order
 PROJECT = random_site(1, search={"algorithm": "mo-sl-cro", "generations": 30})
 ENDLESS = changed(PROJECT, search__seconds=600)
 

@@ -75,7 +75,6 @@ def dialogs() -> html.Div:
                 size="lg",
                 keepMounted=True,
             ),
-            dcc.Download(id="template-download"),
         ]
     )
 

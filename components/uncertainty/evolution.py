@@ -1,7 +1,7 @@
 """How DE or HCDE went."""
 
 import numpy as np
-from scipy.cluster.hierarchy import dendrogram
+import scipy
 
 from components import charts
 from components.blocks import Chart, Note, Panel
@@ -51,7 +51,7 @@ def evolution_panels(result: Result, cost_title: str) -> list[Panel]:
     if "cophenetic" not in curves:
         return panels
     linkage = np.array(result.history.linkage)
-    tree = dendrogram(linkage, no_plot=True)
+    tree = scipy.cluster.hierarchy.dendrogram(linkage, no_plot=True)
     x, y = (
         [value for link in tree[key] for value in (*link, None)] for key in ("icoord", "dcoord")
     )

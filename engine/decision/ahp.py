@@ -7,8 +7,8 @@ number of matrices at once, along leading axes.
 from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import entr
 
 from engine.arrays import Floats
 
@@ -87,7 +87,10 @@ def least_consistent_pair(matrix: Floats) -> tuple[int, int, float]:
 def consensus(weights: Floats) -> float:
     """Goepel's (2018) indicator, from 0 to 1, of one row of weights for each person."""
     count = weights.shape[1]
-    between = entr(weights.mean(axis=0)).sum() - entr(weights).sum(axis=1).mean()
+    between = (
+        scipy.special.entr(weights.mean(axis=0)).sum()
+        - scipy.special.entr(weights).sum(axis=1).mean()
+    )
     extreme = np.array([_STRONGEST, *[1] * (count - 1)]) / (count + _STRONGEST - 1)
-    floor = np.exp(entr(extreme).sum()) / count
+    floor = np.exp(scipy.special.entr(extreme).sum()) / count
     return float(np.clip((np.exp(-between) - floor) / (1 - floor), 0, 1))

@@ -15,6 +15,7 @@ PERCENT = "%"  # a setting with this unit is stored as a fraction, and shown tim
 class Model(BaseModel):
     model_config = ConfigDict(
         frozen=True,
+        defer_build=True,  # the first page needs few of the models
         extra="forbid",
         allow_inf_nan=False,
         validate_by_name=True,

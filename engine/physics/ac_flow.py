@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
+import scipy
 
 from engine.arrays import Bools, Complexes, Floats
 from engine.model.grid import Grid
@@ -62,7 +62,9 @@ class Circuit(Topology):
         ]
         places = np.concatenate([own, a, a, b, b]), np.concatenate([own, a, b, a, b])
         return system_of(
-            coo_array((np.concatenate(values), places)).tocsr(), self.fixed, self._tree.start
+            scipy.sparse.coo_array((np.concatenate(values), places)).tocsr(),
+            self.fixed,
+            self._tree.start,
         )
 
     def solve(self, injected_kva: Complexes, may_sweep: bool = True) -> "Solution":

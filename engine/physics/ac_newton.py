@@ -4,7 +4,7 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from engine.arrays import Complexes, Floats, Ints
 from engine.compiled import kernel
@@ -25,7 +25,7 @@ class System(NamedTuple):
     updates: Ints  # for each pair of a pivot's links, the block that they change
 
 
-def system_of(admittance: csr_array, fixed: Ints, start: Complexes) -> System:
+def system_of(admittance: "scipy.sparse.csr_array", fixed: Ints, start: Complexes) -> System:
     """Plans the elimination once, always taking the bus with the fewest neighbours."""
     around = [
         set(admittance.indices[a:b].tolist()) - {bus}

@@ -1,8 +1,7 @@
 """The DC optimal power flow of any grid, by HiGHS. Some scenarios share one linear program."""
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import block_array, coo_array, diags_array, eye_array, kron
+import scipy
 
 from engine.arrays import Floats, Ints
 from engine.parallel import in_parallel, slices
@@ -14,7 +13,7 @@ _BUSES_AT_ONCE = 600
 def dispatch_mesh(market: Market, ends: Ints, reactance: Floats, is_slack: np.ndarray) -> Dispatch:
     scenarios, buses, sources = market.offered_kw.shape
     lines = len(ends)
-    arriving = coo_array(
+    arriving = scipy.sparse.coo_array(
         (np.tile([-1.0, 1.0], lines), (ends.ravel(), np.arange(lines).repeat(2))),
         shape=(buses, lines),
     )
@@ -22,13 +21,16 @@ def dispatch_mesh(market: Market, ends: Ints, reactance: Floats, is_slack: np.nd
 
     def solve(rows: slice) -> tuple[Floats, Floats, Floats]:
         rating_kw, count = market.rating_kw[rows].ravel(), rows.stop - rows.start
-        links, works = kron(eye_array(count), arriving), diags_array((rating_kw > 0).astype(float))
-        drop = works @ diags_array(np.tile(reactance, count))
-        each_bus = eye_array(count * buses)
+        links, works = (
+            scipy.sparse.kron(scipy.sparse.eye_array(count), arriving),
+            scipy.sparse.diags_array((rating_kw > 0).astype(float)),
+        )
+        drop = works @ scipy.sparse.diags_array(np.tile(reactance, count))
+        each_bus = scipy.sparse.eye_array(count * buses)
         # Columns: sources, shedding, flows along each line, flows against it, and angles.
-        matrix = block_array(
+        matrix = scipy.sparse.block_array(
             [
-                [kron(each_bus, np.ones((1, sources))), each_bus, links, -links, None],
+                [scipy.sparse.kron(each_bus, np.ones((1, sources))), each_bus, links, -links, None],
                 [None, None, drop, -drop, works @ links.T],
             ],
             format="csc",
@@ -50,7 +52,7 @@ def dispatch_mesh(market: Market, ends: Ints, reactance: Floats, is_slack: np.nd
             ]
         )
         lower = np.concatenate([np.zeros(len(upper) - len(free)), -free])
-        found = linprog(
+        found = scipy.optimize.linprog(
             np.concatenate(costs),
             A_eq=matrix,
             b_eq=np.concatenate([market.load_kw[rows].ravel(), np.zeros(count * lines)]),

@@ -1,9 +1,9 @@
 """From weather to the hourly output of a kW of PV or wind."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from engine.arrays import Floats
 from engine.model.equipment import Generator, PvArray, WindTurbine
@@ -11,6 +11,9 @@ from engine.model.feeder import PvModule
 from engine.model.project import Project
 from engine.model.series import Series
 from engine.model.site import Station, Weather
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 STEEPEST_DEFAULT_TILT_DEG = 35
 ASSUMED_AIR_C = 20.0
@@ -86,8 +89,9 @@ def module_output_per_kw(weather: Weather, array: PvArray, module: PvModule) -> 
     return volts.clip(min=0) * amps.clip(min=0) / (module.best_v * module.best_a)
 
 
-def sun_position(station: Station, hours: int) -> pd.DataFrame:
+def sun_position(station: Station, hours: int) -> "pd.DataFrame":
     """pvlib's sun position at the middle of each hour, in a year with no leap day."""
+    import pandas as pd
     import pvlib
 
     assert station.longitude is not None

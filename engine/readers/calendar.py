@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
@@ -98,6 +97,8 @@ def _gap_lengths(values: Floats) -> Ints:
 
 def year_of(recording: Recording) -> Year:
     """Hourly means by date. Of more than a year, the last whole calendar year, or last 365 days."""
+    import pandas as pd
+
     first_h = recording.start_min[0] // 60
     last_h = -(-(recording.start_min[-1] + recording.length_min[-1]) // 60)
     if last_h - first_h > MOST_YEARS * HOURS_PER_YEAR:

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-import pandas as pd
 
 from engine.arrays import Bools, Ints
 from engine.errors import InputError, quoted
@@ -70,6 +69,8 @@ def looks_like_ends(minutes: Ints) -> bool:
 
 def without_summer_time(minutes: Ints, zone: ZoneInfo) -> Ints:
     """Clock times, in order, as standard time. A repeated time is summer time the first time."""
+    import pandas as pd
+
     first_time = ~pd.Series(minutes).duplicated().to_numpy()
     standard_min = round(60 * (standard_offset_h(zone, _wall_time(minutes[0]).year) or 0))
     # The end of the last step before a change may go by either clock.
@@ -86,6 +87,7 @@ def _wall_time(minute: int) -> datetime:
 
 def _ahead_of_utc_min(minutes: Ints, first_time: Bools, zone: ZoneInfo) -> Ints:
     """Looked up once a day, and for each stamp only on the days on which the clock changes."""
+    import pandas as pd
 
     def offset_min(minute: int, fold: int = 0) -> int:
         offset = zone.utcoffset(_wall_time(minute).replace(fold=fold)) or timedelta()
@@ -124,6 +126,8 @@ def _irregularities(minutes: Ints) -> int:
 
 def steps_of(minutes: Ints, rows: Ints, at_ends: bool, step_min: int | None) -> Steps:
     """Steps from distinct stamps in order. The step may change midway; other jumps are gaps."""
+    import pandas as pd
+
     usual = usual_step_min(minutes) or step_min or LONGEST_STEP_MIN
     if usual > LONGEST_STEP_MIN:
         raise InputError(

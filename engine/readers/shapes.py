@@ -7,7 +7,6 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
@@ -137,6 +136,8 @@ def _is_code(column: Column) -> bool:
 
 def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[str, Ints]:
     """The rows of each meter in a long table, by the labels that tell repeated times apart."""
+    import pandas as pd
+
     everything = {"": np.arange(len(table.lines))}
     if stamps is None or len(np.unique(stamps.minutes)) > 0.9 * len(stamps.minutes):
         return everything

@@ -1,16 +1,18 @@
 """Files for a planner to fill in. Their values are synthetic placeholders."""
 
 import numpy as np
-import pandas as pd
 
 from engine.model.series import HOURS_PER_YEAR
 
-_HOURS = pd.date_range("2025-01-01", periods=HOURS_PER_YEAR, freq="h", name="time")
-_DAYLIGHT = np.cos((_HOURS.hour.to_numpy() - 11.5) * np.pi / 12).clip(min=0)
+_DAYLIGHT = np.cos((np.arange(HOURS_PER_YEAR) % 24 - 11.5) * np.pi / 12).clip(min=0)
 
 
 def _csv(title: str, columns: dict[str, object]) -> str:
-    table = pd.DataFrame(columns, index=_HOURS)
+    import pandas as pd
+
+    table = pd.DataFrame(
+        columns, index=pd.date_range("2025-01-01", periods=HOURS_PER_YEAR, freq="h", name="time")
+    )
     return title + table.to_csv(
         float_format="%.1f", date_format="%Y-%m-%d %H:%M", lineterminator="\n"
     )

@@ -9,7 +9,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 
 from engine.arrays import Bools, Floats
 from engine.search.driver import Search
@@ -170,11 +170,13 @@ class CuttingPlanes:
                 )
             )
             heights.append(-self._heights[kept, objective])
-        found = milp(
+        found = scipy.optimize.milp(
             np.concatenate([np.zeros_like(centre), weights[used]]),
-            constraints=LinearConstraint(np.vstack(rows), ub=np.concatenate(heights)),
+            constraints=scipy.optimize.LinearConstraint(
+                np.vstack(rows), ub=np.concatenate(heights)
+            ),
             integrality=np.pad(is_whole, (0, len(used))),
-            bounds=Bounds(
+            bounds=scipy.optimize.Bounds(
                 [*np.zeros_like(centre), *[-np.inf] * len(used)],
                 [*problem.upper / scale, *[np.inf] * len(used)],
             ),

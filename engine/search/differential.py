@@ -1,8 +1,7 @@
 """Differential evolution on the first objective, and HCDE (Mena et al. 2014), which clusters."""
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial.distance import pdist
+import scipy
 
 from engine.arrays import Floats, Genomes, Ints
 from engine.model.search import EvolutionSettings
@@ -13,10 +12,12 @@ _FEWEST = 4  # a member, and three others
 
 def clustered(genomes: Genomes) -> tuple[Floats, float]:
     """The average linkage, and its cophenetic coefficient; 0 where all distances are equal."""
-    distances = pdist(genomes)
-    linkage = hierarchy.average(distances)
+    distances = scipy.spatial.distance.pdist(genomes)
+    linkage = scipy.cluster.hierarchy.average(distances)
     is_flat = min(np.ptp(distances), np.ptp(linkage[:, 2])) < 1e-12
-    return linkage, 0.0 if is_flat else float(hierarchy.cophenet(linkage, distances)[0])
+    return linkage, 0.0 if is_flat else float(
+        scipy.cluster.hierarchy.cophenet(linkage, distances)[0]
+    )
 
 
 def cut_off(linkage: Floats, percentile: float) -> float:
@@ -27,7 +28,7 @@ def cut_off(linkage: Floats, percentile: float) -> float:
 
 def representatives(genomes: Genomes, linkage: Floats, percentile: float) -> Ints:
     """The member nearest the centroid of each cluster."""
-    labels = hierarchy.fcluster(linkage, cut_off(linkage, percentile), "distance") - 1
+    labels = scipy.cluster.hierarchy.fcluster(linkage, cut_off(linkage, percentile), "distance") - 1
     belongs = labels == np.arange(labels.max() + 1)[:, None]
     centroids = belongs @ genomes / belongs.sum(axis=1, keepdims=True)
     away = ((genomes - centroids[labels]) ** 2).sum(axis=1)

@@ -71,19 +71,27 @@ class Refinement:
         shape = 4 * self.BATCH, len(self.shape)
         # Each draws its own reach, from the grid's spacing down to the next point.
         reach = (2 * self.spacing) ** self.rng.random((shape[0], 1)) - 0.4
-        moves = (self.rng.normal(size=shape) * reach).round()
-        if not self._assess(
-            parents[self.rng.integers(len(parents), size=shape[0])] + moves, self.BATCH
-        ):
+        moves = self.rng.normal(size=shape) * reach
+        # Every third also goes on away from another member, which follows a ridge past its end.
+        rows = self.rng.integers(len(parents), size=shape[0])
+        per_front = min(len(parents), 2 * self.SPREAD_PARENTS)
+        along = (
+            parents[rows]
+            - parents[rows - rows % per_front + self.rng.integers(per_front, size=shape[0])]
+        )
+        moves = (
+            moves + along * self.rng.random((shape[0], 1)) * (np.arange(shape[0]) % 3 == 0)[:, None]
+        ).round()
+        if not self._assess(parents[rows] + moves, self.BATCH):
             self.search.own_share_done = 1
         return {}
 
     def _parents(self) -> Genomes:
-        """Half of them spread evenly, so that thin parts of a front get their turn."""
+        """As many of each front. Half are spread evenly, so that thin parts get their turn."""
         parents = []
-        for front in self.fronts:
-            spread = front.thinned(self.SPREAD_PARENTS)
-            chosen = [*spread, *self.rng.integers(max(1, len(front.genomes)), size=len(spread))]
+        for front in (front for front in self.fronts if front.genomes):
+            spread = np.resize(front.thinned(self.SPREAD_PARENTS), self.SPREAD_PARENTS)
+            chosen = [*spread, *self.rng.integers(len(front.genomes), size=len(spread))]
             parents += [front.genomes[member] for member in chosen]
         return np.array(parents or [self.archive.nearest_miss]) - self.archive.problem.lower
 

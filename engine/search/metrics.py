@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import moocore
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from engine.arrays import Floats
 from engine.model.result import Metrics
@@ -17,7 +17,7 @@ def front_metrics(front: Floats) -> Metrics:
     scores = 1 / (1 + front - np.minimum(front.min(axis=0), 0))  # the scale needs f ≥ 0
     gaps = np.ones(1)
     if len(front) > 1:
-        gaps = KDTree(scores).query(scores, k=2, p=1)[0][:, 1]
+        gaps = scipy.spatial.KDTree(scores).query(scores, k=2, p=1)[0][:, 1]
     return Metrics(
         hyperarea=moocore.hypervolume(scores, ref=np.zeros(front.shape[1]), maximise=True),
         spread=float(np.linalg.norm(np.ptp(scores, axis=0))),

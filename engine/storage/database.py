@@ -114,10 +114,14 @@ class Database:
             pass
 
     def migrate(self) -> None:
-        from alembic import command, config, util  # jobs start faster without it
+        folder = Path(__file__).with_name("migrations")
+        newest = max(folder.glob("versions/v*.py")).name[1:5]
+        with suppress(StorageError, sa.exc.DatabaseError), self.reading() as connection:
+            if connection.scalar(sa.text("SELECT version_num FROM alembic_version")) == newest:
+                return
+        from alembic import command, config, util  # slow to load, and seldom needed
 
         settings = config.Config()
-        folder = Path(__file__).with_name("migrations")
         settings.set_main_option("script_location", str(folder).replace("%", "%%"))
         try:
             with self.writing() as connection:

@@ -5,6 +5,7 @@ import secrets
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -33,52 +34,65 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def _select(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[StoredWorkshop]:
-    rows = connection.execute(
-        workshops.select().where(condition).order_by(workshops.c.created_at.desc())
+# A room answers all at once, and building a statement takes longer than running it.
+_BY_ID, _BY_TOKEN = (
+    workshops.select().where(workshops.c[key] == sa.bindparam("key")) for key in ("id", "token")
+)
+_TOUCH = (
+    workshops.update()
+    .where(workshops.c.id == sa.bindparam("key"))
+    .values(revision=workshops.c.revision + 1)
+)
+_IS_OWN = (
+    responses.c.workshop_id == sa.bindparam("key"),
+    responses.c.secret_digest == sa.bindparam("digest"),
+)
+_OWN, _REWRITE = sa.select(responses.c.document).where(*_IS_OWN), responses.update().where(*_IS_OWN)
+
+_COUNT = sa.select(sa.func.count(), sa.func.max(responses.c.number)).where(_IS_OWN[0])
+
+
+@lru_cache(maxsize=16)
+def _parsed(document: str) -> Workshop:
+    return Workshop.model_validate_json(document)
+
+
+def _stored(row: sa.Row[Any]) -> StoredWorkshop:
+    return StoredWorkshop(
+        row.id, row.run_id, row.token, row.revision, row.created_at, _parsed(row.document)
     )
-    return [
-        StoredWorkshop(
-            r.id,
-            r.run_id,
-            r.token,
-            r.revision,
-            r.created_at,
-            Workshop.model_validate_json(r.document),
-        )
-        for r in rows
-    ]
 
 
-def _one(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> StoredWorkshop:
-    if found := _select(connection, condition):
-        return found[0]
+def _one(connection: sa.Connection, query: sa.Select[Any], key: str) -> StoredWorkshop:
+    if row := connection.execute(query, {"key": key}).first():
+        return _stored(row)
     raise NotFoundError("This workshop was deleted, or its link was replaced. Ask the facilitator.")
 
 
 def _touch(connection: sa.Connection, workshop_id: str, **values: Any) -> None:
-    connection.execute(
-        workshops.update()
-        .filter_by(id=workshop_id)
-        .values(revision=workshops.c.revision + 1, **values)
-    )
+    connection.execute(_TOUCH, {"key": workshop_id, **values})
 
 
 def _open_for_change(connection: sa.Connection, workshop_id: str) -> Workshop:
-    workshop = _one(connection, workshops.c.id == workshop_id).workshop
+    workshop = _one(connection, _BY_ID, workshop_id).workshop
     if workshop.decision:
         raise InputError("This workshop is closed, and its answers are frozen.")
     _touch(connection, workshop_id)
     return workshop
 
 
-def _responses(connection: sa.Connection, workshop_id: str, **which: str) -> list[Response]:
+def _responses(connection: sa.Connection, workshop_id: str) -> list[Response]:
     query = (
         sa.select(responses.c.document)
-        .filter_by(workshop_id=workshop_id, **which)
+        .filter_by(workshop_id=workshop_id)
         .order_by(responses.c.number)
     )
     return [Response.model_validate_json(document) for document in connection.scalars(query)]
+
+
+def _own_response(connection: sa.Connection, workshop_id: str, secret: str) -> Response | None:
+    document = connection.scalar(_OWN, {"key": workshop_id, "digest": _digest(secret)})
+    return Response.model_validate_json(document) if document else None
 
 
 def _insert_response(
@@ -96,10 +110,7 @@ def _insert_response(
 def _admit(
     connection: sa.Connection, workshop_id: str, secret: str, response: Response
 ) -> Response:
-    query = sa.select(sa.func.count(), sa.func.max(responses.c.number)).where(
-        responses.c.workshop_id == workshop_id
-    )
-    count, last = connection.execute(query).one()
+    count, last = connection.execute(_COUNT, {"key": workshop_id}).one()
     if count >= MOST_PARTICIPANTS:
         raise InputError(
             f"This workshop is full, at {MOST_PARTICIPANTS} people. The facilitator can remove "
@@ -143,19 +154,20 @@ class Workshops:
 
     def get(self, workshop_id: str) -> StoredWorkshop:
         with self._database.reading() as connection:
-            return _one(connection, workshops.c.id == workshop_id)
+            return _one(connection, _BY_ID, workshop_id)
 
     def by_token(self, token: str) -> StoredWorkshop:
         with self._database.reading() as connection:
-            return _one(connection, workshops.c.token == token)
+            return _one(connection, _BY_TOKEN, token)
 
     def of_project(self, project_id: str) -> list[StoredWorkshop]:
         """The newest first."""
         with self._database.reading() as connection:
-            return _select(
-                connection,
-                workshops.c.run_id.in_(sa.select(runs.c.id).filter_by(project_id=project_id)),
-            )
+            query = workshops.select().join(runs).where(runs.c.project_id == project_id)
+            return [
+                _stored(row)
+                for row in connection.execute(query.order_by(workshops.c.created_at.desc()))
+            ]
 
     def responses(self, workshop_id: str) -> list[Response]:
         with self._database.reading() as connection:
@@ -163,24 +175,24 @@ class Workshops:
 
     def own_response(self, workshop_id: str, secret: str) -> Response | None:
         with self._database.reading() as connection:
-            return next(
-                iter(_responses(connection, workshop_id, secret_digest=_digest(secret))), None
-            )
+            return _own_response(connection, workshop_id, secret)
 
     def answer(self, workshop_id: str, secret: str, given: Response) -> Response:
         """Add to the answers of whoever has the secret. Sending the same again changes nothing."""
         with self._database.writing() as connection:
             _open_for_change(connection, workshop_id)
-            earlier = _responses(connection, workshop_id, secret_digest=_digest(secret))
-            if not earlier:
+            if not (earlier := _own_response(connection, workshop_id, secret)):
                 return _admit(connection, workshop_id, secret, given)
             merged = given.model_copy(
-                update={"number": earlier[0].number, "answers": earlier[0].answers | given.answers}
+                update={"number": earlier.number, "answers": earlier.answers | given.answers}
             )
             connection.execute(
-                responses.update()
-                .filter_by(workshop_id=workshop_id, number=merged.number)
-                .values(document=merged.model_dump_json())
+                _REWRITE,
+                {
+                    "key": workshop_id,
+                    "digest": _digest(secret),
+                    "document": merged.model_dump_json(),
+                },
             )
             return merged
 

@@ -12,6 +12,21 @@ _NO_LIMIT_KA = 99_999.0
 _WHOLE = ("bus", "from_bus", "to_bus", "hv_bus", "lv_bus", "parallel", "step", "max_step")
 
 
+_TAPS = ("side", "neutral", "min", "max", "step_percent", "step_degree", "pos", "changer_type")
+# Columns that a flow does without, but that pandapower's other tools expect.
+_USUAL: dict[str, Row] = {
+    "bus": {"zone": None},
+    "line": {"std_type": None, "type": None, "geo": None},
+    "trafo": {
+        "std_type": None,
+        **{f"tap_{name}": None if name in ("side", "changer_type") else math.nan for name in _TAPS},
+    },
+    "load": {"type": "wye", "sn_mva": math.nan},
+    "sgen": {"type": "wye", "sn_mva": math.nan, "current_source": True},
+    "gen": {"type": None, "sn_mva": math.nan},
+}
+
+
 def _frame(rows: list[Row]) -> Row:
     def kind(key: str, cell: Any) -> str:
         return (
@@ -23,7 +38,7 @@ def _frame(rows: list[Row]) -> Row:
     content = {
         "columns": list(rows[0]),
         "index": list(range(len(rows))),
-        "data": [list(row.values()) for row in rows],
+        "data": [[None if cell is math.nan else cell for cell in row.values()] for row in rows],
     }
     return {
         "_module": "pandas.core.frame",
@@ -77,7 +92,9 @@ def pandapower_json(grid: Grid, name: str = "") -> str:
     tables: dict[str, list[Row]] = {}
 
     def add(table: str, title: str, in_service: bool = True, /, **cells: Any) -> None:
-        tables.setdefault(table, []).append({"name": title, **cells, "in_service": in_service})
+        tables.setdefault(table, []).append(
+            {"name": title, **cells, **_USUAL.get(table, {}), "in_service": in_service}
+        )
 
     for branch in grid.branches:
         ends, title = [number[branch.start], number[branch.end]], f"{branch.start} to {branch.end}"
@@ -151,7 +168,6 @@ def pandapower_json(grid: Grid, name: str = "") -> str:
                 scaling=1.0,
                 slack=False,
                 slack_weight=0.0,
-                sn_mva=None,
                 min_q_mvar=-1e9,
                 max_q_mvar=1e9,
             )

@@ -147,8 +147,8 @@ def doubts(agenda: Agenda, answers: Mapping[str, int]) -> dict[str, str]:
     """For each level whose answers are complete and inconsistent, the pair to reconsider."""
     found = {}
     for level in questions_of(agenda).levels:
-        matrix = level.matrix(answers)
-        if level.pairs.keys() <= answers.keys() and ahp.eigen(matrix)[1] > ahp.MOST_INCONSISTENCY:
+        is_complete = level.pairs.keys() <= answers.keys()
+        if is_complete and ahp.eigen(matrix := level.matrix(answers))[1] > ahp.MOST_INCONSISTENCY:
             first, second, ratio = ahp.least_consistent_pair(matrix)
             key = next(key for key, pair in level.pairs.items() if pair == (first, second))
             one, other = (level.items[at].title for at in (first, second))

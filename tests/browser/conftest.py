@@ -20,7 +20,7 @@ def browser():
         "google-chrome",
     )
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu-compositing"])
 
 
 @pytest.fixture(scope="session")

@@ -32,7 +32,7 @@ ALGORITHMS = {
     "whole-year": AlgorithmInfo(
         "Whole year",
         "Simulates every hour of the year, and refines a grid of designs around the front.",
-        40,
+        32,
     ),
     "blmopso": AlgorithmInfo(
         "BLMOPSO", "The published bi-level particle swarm, on two typical days.", 50, "swarm"

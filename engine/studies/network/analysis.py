@@ -6,8 +6,7 @@ This shares no arithmetic with the search's evaluator, so the page's figures als
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order
+import scipy
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, listed, quoted
@@ -126,8 +125,12 @@ class Analyst:
 
     def _paths_to_grid(self, ends: Ints) -> tuple[Ints, Ints]:
         nodes = self.layout.nodes
-        graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(nodes),) * 2).tocsr()
-        order, parent = breadth_first_order(graph, len(nodes) - 1, directed=False)
+        graph = scipy.sparse.coo_array(
+            (np.ones(len(ends)), tuple(ends.T)), shape=(len(nodes),) * 2
+        ).tocsr()
+        order, parent = scipy.sparse.csgraph.breadth_first_order(
+            graph, len(nodes) - 1, directed=False
+        )
         reached = set(order.tolist())
         stranded = [n.name for i, n in enumerate(nodes) if i not in reached and not n.junction]
         if stranded:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from engine.errors import Fault, listed, quoted
 from engine.model.project import Project
@@ -94,7 +94,7 @@ def _reach_faults(site: Site) -> Iterator[Fault]:
             "Move one of them, or give the pair a length under Distances."
         )
         yield Fault(message, ("site", "nodes", row, "x_m"))
-    _, group = connected_components(~np.isnan(lengths), directed=False)
+    _, group = scipy.sparse.csgraph.connected_components(~np.isnan(lengths), directed=False)
     grid_group = group[node_index(site)[site.grid_node]]
     for row, node in enumerate(site.nodes):
         if group[row] != grid_group and not node.junction:

@@ -1,7 +1,7 @@
 """Lengths of routes, and where to draw the nodes."""
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
+import scipy
 
 from engine.arrays import Floats
 from engine.model.site import Site
@@ -51,7 +51,7 @@ def drawing_positions_m(site: Site) -> tuple[Floats, bool]:
 
 def fitted_positions(lengths: Floats) -> Floats:
     """Places that keep the shortest paths as well as a plane can. Zero means no link."""
-    apart = shortest_path(lengths, directed=False)
+    apart = scipy.sparse.csgraph.shortest_path(lengths, directed=False)
     reachable = np.isfinite(apart)
     apart[~reachable] = 1.5 * apart[reachable].max()
     # Classical multidimensional scaling.

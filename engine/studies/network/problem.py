@@ -3,8 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
+import scipy
 
 from engine.arrays import Bools, Floats, Genomes
 from engine.compiled import kernel, random_state
@@ -68,10 +67,10 @@ class NetworkProblem(Problem):
     @cached_property
     def _thickest_tree_cost(self) -> float:
         net, nodes = self.network, len(self.network.required)
-        lengths = coo_array((net.length_m, tuple(net.ends.T)), shape=(nodes, nodes))
+        lengths = scipy.sparse.coo_array((net.length_m, tuple(net.ends.T)), shape=(nodes, nodes))
         cables = self.layout.project.cables
         price = cables.install_cost_per_m + max(cable.price_per_m for cable in cables.catalogue)
-        return max(float(minimum_spanning_tree(lengths).sum()) * price, 1e-6)
+        return max(float(scipy.sparse.csgraph.minimum_spanning_tree(lengths).sum()) * price, 1e-6)
 
     def of_interest(self, front: Floats) -> Bools:
         if not self.has_largest_budget:

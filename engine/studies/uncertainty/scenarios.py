@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from engine.arrays import Bools, Floats, Ints
 from engine.model.equipment import WindTurbine
@@ -36,10 +36,13 @@ def truncated_normal(mean: ArrayLike, deviation: ArrayLike, most: float, draws: 
     """Between zero and `most`, from even draws."""
     mean, deviation = np.asarray(mean), np.maximum(deviation, 1e-300)
     with np.errstate(over="ignore"):
-        low, high = ndtr(-mean / deviation), ndtr((most - mean) / deviation)
-    return (mean + deviation * ndtri((low + draws * (high - low)).clip(1e-16, 1 - 1e-16))).clip(
-        0, most
-    )
+        low, high = (
+            scipy.special.ndtr(-mean / deviation),
+            scipy.special.ndtr((most - mean) / deviation),
+        )
+    return (
+        mean + deviation * scipy.special.ndtri((low + draws * (high - low)).clip(1e-16, 1 - 1e-16))
+    ).clip(0, most)
 
 
 def pv_output_per_kw(suns: Floats, module: Sun) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
+import scipy
 
 from engine.arrays import Bools, Floats, Ints, RandomState
 from engine.compiled import step_kernel, uniform
@@ -20,11 +20,13 @@ def nearby_routes(lengths_m: Floats) -> Bools:
     The shortest spanning tree is among them, so whatever can be connected still can.
     """
     lengths = np.nan_to_num(lengths_m, nan=np.inf)
-    from_grid = shortest_path(np.nan_to_num(lengths_m), directed=False, indices=len(lengths) - 1)
+    from_grid = scipy.sparse.csgraph.shortest_path(
+        np.nan_to_num(lengths_m), directed=False, indices=len(lengths) - 1
+    )
     with np.errstate(invalid="ignore"):
         # At least three quarters of such a route's length is progress.
         direct = from_grid[:, None] - from_grid >= 0.75 * lengths
-    chosen = minimum_spanning_tree(np.nan_to_num(lengths_m)).toarray() > 0
+    chosen = scipy.sparse.csgraph.minimum_spanning_tree(np.nan_to_num(lengths_m)).toarray() > 0
     chosen[-1] = True
     for table in (lengths, np.where(direct, lengths, np.inf)):
         chosen |= (table.argsort(axis=1, kind="stable").argsort(axis=1) < NEAREST) & (
@@ -52,7 +54,7 @@ def ground_of(net: Network) -> Ground:
     route_between = np.full((count, count), -1)
     route_between[*net.ends.T] = route_between[*net.ends.T[::-1]] = np.arange(len(net.ends))
     lengths = np.where(route_between >= 0, net.length_m[route_between], 0)
-    apart = shortest_path(lengths, directed=False)[:-1, :-1]
+    apart = scipy.sparse.csgraph.shortest_path(lengths, directed=False)[:-1, :-1]
     return Ground(
         route_between=route_between,
         neighbours=np.where(lengths > 0, lengths, np.inf).argsort(axis=1, kind="stable"),
