@@ -82,5 +82,5 @@ def execute(request: dict[str, str] | None) -> None:
         job = Job(workspace.home().runs, str(request["run"]))
         signal.signal(signal.SIGINT, lambda *_: job.stop())  # Ctrl+C on the server reaches jobs
         if hasattr(os, "nice"):
-            os.nice(10)  # pages and participants come first
+            os.nice(4)  # pages and participants come first
         job.execute()

@@ -5,7 +5,8 @@ import dash_mantine_components as dmc
 from components import team, ui, words, workspace
 from engine.storage.runs import Run, Status
 
-POLL_MS = 400
+POLL_MS = 600
+IDLE_POLL_MS = 1500  # while a run waits for its turn
 _BADGES = {
     Status.QUEUED: ("Starting", "gray"),
     Status.WAITING: ("Waiting", "gray"),
@@ -63,9 +64,8 @@ def progress(run: Run) -> ui.Element:
     unknown = not run.is_over and run.status != Status.RUNNING
     bar = dmc.Progress(
         value=100 if unknown else 100 * run.fraction_done,
-        animated=unknown,
+        striped=unknown,  # an animation would take time from the search
         color="gray" if unknown else _BADGES[Status(run.status)][1],
-        transitionDuration=0 if unknown or run.fraction_done < 0.05 else POLL_MS,
         **ui.aria("Progress"),
     )
     return dmc.Stack([bar, ui.hint(sentence(run), size="sm")], gap=6)

@@ -98,7 +98,7 @@ def act_on_run(_clicks: int, _others: list[int | None], shown: dict[str, Any]) -
     State("run-shown", "data"),
     State(workspace.PROJECT_ID, "data"),
 )
-def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> tuple[Any, bool]:
+def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> tuple[Any, Any]:
     launcher.tend_runs()
     home = workspace.home()
     runs = [run for run in home.runs.of_project(project_id) if not run.plan]
@@ -107,6 +107,7 @@ def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> 
     now = {
         "id": run and run.id,
         "front": run and [run.id, home.runs.revision(run.id, "front")],
+        "progress": run and run_status.sentence(run),
         "list": [[other.id, other.status] for other in runs],
     }
     if not shown or now["front"] != shown["front"]:
@@ -123,6 +124,12 @@ def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> 
             else None
         )
         set_props("run-onward", {"children": onward})
+        is_idle = run and run.status == Status.WAITING
+        set_props(
+            "run-poll", {"interval": run_status.IDLE_POLL_MS if is_idle else run_status.POLL_MS}
+        )
+    if now == shown:  # every answer makes the browser draw
+        return no_update, no_update
     set_props("run-progress", {"children": run and run_status.progress(run)})
     return now, not unfinished
 

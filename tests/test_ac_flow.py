@@ -146,10 +146,14 @@ def test_what_is_not_modelled_is_named():
     assert all(words in notes for words in ('"ward"', "constant power", "merged"))
 
 
-def test_a_table_of_lines_by_hand():
+@pytest.mark.parametrize(
+    "table", [LINES, "from,to,r,x,p,q,voltage\n-,-,ohm,ohm,MW,Mvar,V\n1.0,2.0,2,1,1.2,0,11000\n"]
+)
+def test_a_table_of_lines_by_hand(table):
+    assert [bus.name for bus in grid_in(table).buses] == ["1", "2"]
     # 1.2 MW over 2 + 1j ohms: |V|² solves V⁴ − (11² − 2 × 2 × 1.2) V² + 5 × 1.2² = 0.
     squared_kv = np.roots([1, 4.8 - 121, 7.2]).max()
-    assert grid_figures(grid_in(LINES)) == pytest.approx(
+    assert grid_figures(grid_in(table)) == pytest.approx(
         {
             "losses_kw": 2000 * 1.44 / squared_kv,
             "min_voltage_pu": squared_kv**0.5 / 11,
@@ -224,3 +228,34 @@ def test_the_ac_check_by_hand():
     volts = 200 + (200**2 - 1e5 * ohms) ** 0.5
     assert year.losses_kwh.sum() == pytest.approx(3 * (1e5 / volts) ** 2 * ohms / 1000)
     assert year.voltage_change[1] == pytest.approx(volts / 400 - 1)
+
+
+@pytest.mark.parametrize(
+    ("ending", "loads"),
+    [
+        (
+            "old = mpc.bus; mpc.bus(:, PD) = old(:, PD) * 0.5; mpc.bus(:, QD) = old(:, PD);",
+            (600, 1200),
+        ),
+        ('mpc.bus_name = {"50% tap"; "b"};\nmpc.bus(:, PD) = mpc.bus(:, PD) * 2;', (2400, 600)),
+        ("return;\nmpc.bus(:, PD) = 0;", (1200, 600)),
+        (
+            "mpc.bus(2:end, 3:4) = mpc.bus(2:end, 3:4) * 2; mpc.branch(:, ANGMIN) = -360;",
+            (2400, 1200),
+        ),
+        ("pf = 0.8; mpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));", (1200, 720)),
+    ],
+)
+def test_statements_mean_what_they_mean_in_matlab(ending, loads):
+    bus = grid_in(CASE + ending).buses[1]
+    assert (bus.load_kw, bus.load_kvar) == pytest.approx(loads)
+
+
+def test_the_slack_of_a_table_of_lines_does_not_depend_on_the_order_of_its_rows():
+    grid = grid_in("from,to,r_ohm,x_ohm,load_kw,kv,ratio\n2,3,1,1,500,11,0\n1,2,1,1,900,11,0\n")
+    assert [bus.name for bus in grid.buses if bus.kind == "slack"] == ["1"]
+
+
+def test_a_bus_that_is_cut_off_by_what_is_not_modelled_names_that():
+    with pytest.raises(InputError, match=r"No closed line.*trafo3w"):
+        grid_figures(grid_in(pp.to_json(networks.example_multivoltage())))

@@ -87,6 +87,7 @@ def weights_command(tmp_path, capsys, text, *flags):
     "text",
     [
         THREE,
+        ",Cost,CO2,Land\nLand,1/4,1/2,1\nCost,1,3,4\nCO2,1/3,1,2\n",
         "\ufeffMy matrix\n;Cost;CO2;Land\nCost;1;3;4\n\nCO2;0,33;1;2\nLand;0,25;0,5;1\n",
         "x,Cost,CO2,Land\nCost,,3,4\nCO2,,,2\nLand,,,\n",
         "\tCost\tCO2\tLand\ncost\t1\nco2\t1 / 3\t1\nland\t0.25\t.5\t1\n",

@@ -187,3 +187,11 @@ def test_the_published_search_runs_both_layers_and_repeats(nine):
 def test_what_is_lacking_is_named(nine, changes, message):
     with pytest.raises(InputError, match=message):
         optimize(changed(nine, **changes))
+
+
+def test_a_limit_that_binds_only_at_the_peak_is_met_by_the_few_sites_that_can():
+    project = on_grid(random_tree(5, 30), feeder={"sites": 3, "most_kw": 400, "loads": "day"})
+    problem, sets = Placing(project), np.array(list(itertools.combinations(range(29), 3)))
+    at_peak = problem.injections(sets, np.ones((len(sets), 24, 3)))[17::24]
+    lowest_pu = np.sort(problem.circuit.solve(at_peak).voltage_pu.min(axis=1))
+    assert optimize(changed(project, feeder__min_voltage_pu=lowest_pu[-6]), generations=2).designs

@@ -167,3 +167,11 @@ def test_paper_forms_are_imported_once(home, held):
     ):
         with pytest.raises(InputError, match=message):
             read_sheet(sheet.replace(old, new), agenda)
+
+
+def test_a_group_with_no_say_is_no_part_of_the_consensus(result):
+    workshop = revised(
+        workshop_on("island-plain", THREE), counting={"group_weights": {"Funders": 0}}
+    )
+    people = [person(1, "Funders", 9, 9, 1), *(person(n, "Residents", -9, 1, 9) for n in (2, 3))]
+    assert Tally(workshop, people, result).decision().consensus == pytest.approx(1)

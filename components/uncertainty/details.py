@@ -1,6 +1,6 @@
 """A plan: where it goes, what it costs, and how it does on scenarios that no search has seen."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from components.workspace import Outcome
 from engine.model.grid import Grid
 from engine.model.uncertainty import PLAN_KINDS
 from engine.studies.grid_inputs import snapshot
-from engine.studies.uncertainty.problem import HOURS_A_YEAR, Operation, PlanProblem, margin_of_mean
+from engine.studies.uncertainty.problem import HOURS_A_YEAR, PlanProblem, margin_of_mean
 
 _TABS = {"plan": "The plan", "risk": "Cost and risk"}
 _NOUNS = ("PV module", "wind turbine", "electric vehicle", "storage unit")
@@ -33,10 +33,6 @@ class PlanView(View):
                 self.problem.genes_of(outcome.result.designs[index])
             )
         )
-
-    @cached_property
-    def _bare(self) -> Operation:
-        return self.problem.fresh.operate(np.zeros_like(self.problem.upper))
 
     def _counts(self, choice: Choice) -> list[int]:
         return [sum(at.values()) for at in self.design(choice).units.values()]
@@ -144,7 +140,10 @@ class PlanView(View):
         ]
 
     def _risk(self, choice: Choice) -> list[Panel]:
-        design, sides = self.design(choice), (self._bare, self._fresh(choice.index))
+        design, sides = (
+            self.design(choice),
+            (self.problem.fresh.nothing_built, self._fresh(choice.index)),
+        )
         edges = np.histogram_bin_edges([side.global_cost for side in sides], 60)
         costs, unserved = [], []
         for (name, colour), side in zip(_SIDES, sides, strict=True):

@@ -78,7 +78,9 @@ def grid_faults(grid: Grid) -> list[Fault]:
             f"{listed(grid.buses[row].name for row in cut_off)}. Add or close one, or remove the "
             "bus."
         )
-        return [Fault(message, ("grid", "buses", cut_off[0], "name"))]
+        return [
+            Fault(" ".join([message, *grid.left_out[:4]]), ("grid", "buses", cut_off[0], "name"))
+        ]
     return []
 
 

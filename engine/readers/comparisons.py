@@ -56,17 +56,19 @@ def _table(rows: list[Row]) -> tuple[list[str], list[Row]]:
     for at, (_, cells) in enumerate(rows):
         names = [cell for cell in cells[1:] if cell]
         body = rows[at + 1 : at + 1 + len(names)]
-        if names and [row[0].casefold() for _, row in body] == [name.casefold() for name in names]:
+        if names and sorted(row[0].casefold() for _, row in body) == sorted(
+            name.casefold() for name in names
+        ):
             if len({name.casefold() for name in names}) < len(names):
                 raise InputError("Two criteria have the same name. Rename one.")
             if extra := [line for line, row in rows[at + 1 + len(names) :] if any(row[1:])]:
                 raise InputError(
                     f"Line {extra[0]} has no column of its own. Make the table square."
                 )
-            return names, body
+            order = [name.casefold() for name in names]
+            return names, sorted(body, key=lambda row: order.index(row[1][0].casefold()))
     raise InputError(
-        "This is not a square table. Put the same criteria, in the same order, in the first row "
-        "and the first column."
+        "This is not a square table. Put the same criteria in the first row and the first column."
     )
 
 

@@ -51,7 +51,7 @@ _LINE: dict[str, _Heading] = _SHARED | {
     "length_km": ("length", {"km": 1, "m": 1e-3}),
     "base_mva": ("base", {"mva": 1, "kva": 1e-3}),
     "limit_kva": ("limit|rating|rate a", {"kva": 1, "mva": 1e3}),
-    "ampacity_a": ("ampacity|max i|i max", {"": 1, "a": 1, "ka": 1e3}),
+    "ampacity_a": ("ampacity|max i|i ?max", {"": 1, "a": 1, "ka": 1e3}),
     "in_service": ("in service|status|closed", None),
     "tap": ("tap|ratio", _PLAIN),
     "shift_deg": ("(phase )?shift", {"": 1, "deg": 1}),
@@ -152,7 +152,7 @@ def _rows(
     for field, (at, unit) in fields.items():
         column, units = table.columns[at], known[field][1]
         cells = (
-            [cell.strip() or None for cell in column.cells()]
+            [re.sub(r"^(\d+)\.0$", r"\1", cell.strip()) or None for cell in column.cells()]
             if units is None
             else [
                 None if np.isnan(value) else value * (units[unit] or 1)
@@ -191,22 +191,26 @@ def _add_lines(
                             'Ohms per km need a column "length_km" or "length_m". Add it.'
                         )
                     row[field] *= length_km
+            for field in ("tap", "limit_kva", "ampacity_a"):
+                if row.get(field) == 0:  # as in MATPOWER, it means none
+                    del row[field]
             closed = row.get("in_service", "closed")
             reading.add_branch(
                 ({} if "r_ohm" in units else {"r_ohm": 0})
                 | row
                 | {"in_service": _SWITCHED.get(closed.lower(), closed)}
             )
-            buses.setdefault(
-                row["from"], {"name": row["from"], "kv": kv, "kind": "pq" if buses else "slack"}
-            )
+            buses.setdefault(row["from"], {"name": row["from"], "kv": kv})
             bus = buses.setdefault(row["to"], {"name": row["to"], "kv": kv})
             bus |= {key: bus.get(key, 0) + load for key, load in loads.items()}
     refuse_if_too_many(len(buses), 0)
+    fed = {branch.end for branch in reading.branches if branch.in_service}
+    slack = min(buses, key=lambda name: name in fed)  # the first that no line leads to
+    buses[slack]["kind"] = "slack"
     reading.implied_buses = [validated(Bus, bus) for bus in buses.values()]
     if units.keys() & {"load_kw", "load_kvar"}:
         reading.buses = reading.implied_buses
         reading.warnings.append(
-            f"That each load is at its line's far end, and bus {quoted(reading.buses[0].name)} "
+            f"That each load is at its line's far end, and bus {quoted(slack)} "
             "the slack, is a guess."
         )

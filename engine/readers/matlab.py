@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import InputError
 
 _OPERATORS = {
     ast.Add: np.add,
@@ -24,6 +25,7 @@ _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan}
 _LONGEST_EXPRESSION = 400
 _TOKEN = re.compile(
     r"%\{[ \t]*$(?s:.*?)(?:%\}[ \t]*$|\Z)"  # a block comment
+    r'|"[^"\n]*"'
     r"|(?<![\w\])])'[^'\n]*'|[%#][^\n]*|\.\.\.[^\n]*\n|[\[\](){};\n]",
     re.M,
 )
@@ -54,8 +56,8 @@ def statements(text: str) -> Iterator[tuple[int, str]]:
             parts, first_line = [], line
         else:
             parts.append(" " if mark[0] in "%#." else mark)
-    if rest := "".join(parts).strip():
-        yield first_line, rest
+    if depth:
+        raise InputError(f"Line {first_line}: a bracket that opens here is never closed. Close it.")
 
 
 def matrix(body: str, names: Mapping[str, Any]) -> Floats:
@@ -77,7 +79,11 @@ def _parsed(text: str) -> ast.expr:
     text = re.sub(
         r"\[([^\]]*)\]", lambda found: f"[{','.join(found[1].replace(',', ' ').split())}]", text
     )
-    text = re.sub(r"\.(?=[*/^])", "", text).replace("^", "**").replace(":", "...")
+    text = re.sub(r"\.(?=[*/^])", "", text).replace("^", "**")
+    # A table's cells are written as Python's are, so that a range parses as a slice.
+    text = re.sub(
+        r"(\w+\.\w+|\b(?!(?:sqrt|sin|cos|tan|acos)\b)[A-Za-z]\w*)\s*\(([^()]*)\)", r"\1[\2]", text
+    )
     return ast.parse(" ".join(text.split()), mode="eval").body
 
 
@@ -88,24 +94,28 @@ def value(text: str, names: Mapping[str, Any]) -> Any:
 
 def assign(target: str, given: Any, names: dict[str, Any]) -> None:
     node = _parsed(target)
-    if isinstance(node, ast.Call):
-        table = names[ast.unparse(node.func)]
+    if isinstance(node, ast.Subscript):
+        table = names[ast.unparse(node.value)]
         table[_cells(node, table, names)] = given
     else:
-        names[ast.unparse(node)] = given
+        names[ast.unparse(node)] = given.copy() if isinstance(given, np.ndarray) else given
 
 
-def _cells(node: ast.Call, table: Floats, names: Mapping[str, Any]) -> Any:
+def _cells(node: ast.Subscript, table: Floats, names: Mapping[str, Any]) -> Any:
     axes = []
-    for argument, size in zip(node.args, np.shape(table), strict=True):
-        is_all = isinstance(argument, ast.Constant) and argument.value is ...
-        axes.append(
-            np.arange(size)
-            if is_all
-            else np.array([int(n) - 1 for n in np.ravel(_value(argument, names))])
-        )
-        if (axes[-1] < 0).any():
+    for argument, size in zip(getattr(node.slice, "elts", ()), np.shape(table), strict=True):
+        own = {**names, "end": size}
+        if isinstance(argument, ast.Slice) and not argument.step:
+            first, last = (
+                int(_value(end, own)) if end else usual
+                for end, usual in ((argument.lower, 1), (argument.upper, size))
+            )
+            numbers = list(range(max(first, 0), min(last, size + 1) + 1))
+        else:
+            numbers = [int(number) for number in np.ravel(_value(argument, own))]
+        if min(numbers, default=1) < 1:
             raise IndexError(argument)
+        axes.append(np.array(numbers, int) - 1)
     return np.ix_(*axes)
 
 
@@ -123,7 +133,7 @@ def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
             return _OPERATORS[type(operator)](_value(left, names), _value(right, names))
         case ast.Call(func=ast.Name(id=name), args=[argument]):
             return _FUNCTIONS[name](_value(argument, names))
-        case ast.Call(func=function):
+        case ast.Subscript(value=function):
             table = names[ast.unparse(function)]
             cells = table[_cells(node, table, names)]
             return cells.item() if cells.size == 1 else cells

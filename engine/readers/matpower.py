@@ -35,9 +35,14 @@ def _fields(text: str, left_out: list[str]) -> dict[str, Any]:
     names: dict[str, Any] = {
         name: at for columns in _COLUMNS.values() for at, name in enumerate(columns.split(), 1)
     }
+    names |= {"ANGMIN": 12, "ANGMAX": 13, "PQ": 1, "PV": 2, "REF": 3, "NONE": _ISOLATED}
     for line, statement in matlab.statements(text):
+        if statement == "return" or (
+            statement.startswith("function") and any("." in name for name in names)
+        ):
+            break
         if re.fullmatch(
-            r"function\b.*|end|return|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+", statement
+            r"function\b.*|end|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+", statement
         ):
             continue
         target, _, source = (part.strip() for part in statement.partition("="))

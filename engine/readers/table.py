@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
@@ -26,6 +26,10 @@ _STAMP_LIKE = re.compile(
     re.IGNORECASE,
 )
 _UNIT_LIKE = re.compile(r"[\[(]?([kmg]?wh?|[kmg]?wh?/m.{1,3}|k?m/[sh]|°?[cfk]|%|-)?[\])]?", re.I)
+
+_PLACE_UNIT = re.compile(
+    r"[km]?(w|v|var|va)|k?a|k?m|ft|deg(rees)?|°|p\.?u\.?|(ohms?|Ω)(/km)?|[uµ]s", re.I
+)
 
 
 def kind_of(cell: str) -> str:
@@ -157,6 +161,7 @@ def named_table(
     for _, cells in islice(rows, _PREAMBLE_ROWS):
         header = [cell.strip() for cell in cells]
         if is_header(header):
+            header, rows = _with_units(header, rows)
             table = _collect(
                 islice(rows, most_rows + 1),
                 preamble,
@@ -169,6 +174,18 @@ def named_table(
             return table
         preamble.append(header)
     return None
+
+
+def _with_units(header: list[str], rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
+    """A row of units under the header joins it."""
+    below = list(islice(rows, 1))
+    units = [cell.strip().strip("[]()-").strip() for _, cells in below for cell in cells]
+    if sum(map(bool, units)) < 2 or not all(map(_PLACE_UNIT.fullmatch, filter(None, units))):
+        return header, chain(below, rows)
+    return [
+        f"{name} ({unit})" if unit else name
+        for name, unit in zip_longest(header, units[: len(header)], fillvalue="")
+    ], rows
 
 
 def _is_record(cells: list[str], header: list[str]) -> bool:

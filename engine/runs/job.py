@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # A search uses every core, so a second at once would only slow both.
 SLOTS = max(1, (os.cpu_count() or 1) // 8)
 HEARTBEAT_S = 0.25
+_LAST_WRITE_RETRIES = 10
 SNAPSHOT_S = 2.0
 SNAPSHOT_SHARE_OF_TIME = 0.05
 
@@ -101,9 +102,9 @@ class Job:
 
     def _work(self) -> None:
         while not (self._call_helpers or self._runs.take_slot(self._run_id, SLOTS)):
-            if self._stop.wait(HEARTBEAT_S):
+            if self._stop.wait(2 * HEARTBEAT_S):
                 self._runs.update(self._run_id, status=Status.CANCELLED)
-                return
+                return None
             recover(self._runs)  # the run ahead may have died with nobody watching
         from engine.studies.registry import STUDIES  # a waiting job stays small without it
 
@@ -117,10 +118,17 @@ class Job:
             self._runs.trials(run.id).clear()
         else:
             result = STUDIES[run.study].run(self._runs.inputs(run), self)
-        if result is None or result.stopped_early:
-            self._store(result, status=Status.CANCELLED)
-        else:
-            self._store(result, status=Status.FINISHED, fraction_done=1)
+        is_whole = result is not None and not result.stopped_early
+        ending = (
+            {"status": Status.FINISHED, "fraction_done": 1}
+            if is_whole
+            else {"status": Status.CANCELLED}
+        )
+        for _ in range(_LAST_WRITE_RETRIES):  # a passing fault must not cost the whole search
+            with suppress(StorageError):
+                return self._store(result, **ending)
+            time.sleep(1)
+        return self._store(result, **ending)
 
     def report(self, progress: "Progress") -> None:
         with suppress(StorageError):  # the search goes on, and a later write may pass

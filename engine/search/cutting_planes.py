@@ -126,7 +126,11 @@ class CuttingPlanes:
                     genes,
                     *(centre + share * (genes - centre) for share in (0.5, 0.15, 0.04)),
                 ]
-                values = [float(self._try(point) @ weights) for point in points]
+                values = [
+                    float(self._try(point) @ weights)
+                    for point in points
+                    if point is genes or not self.search.must_end()
+                ]
                 self._try(
                     self._rounded(points[0] if stages[0].any() else points[int(np.argmin(values))])
                 )

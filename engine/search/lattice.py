@@ -28,7 +28,7 @@ def _points(archive: Archive, numbers: Ints) -> Genomes:
 class Enumeration:
     """Every point once, in a scattered order, so that an early stop has seen all regions."""
 
-    BATCH = 65_536
+    BATCH = 32_768
 
     def __init__(self, search: Search) -> None:
         self.search, self.count, self.done = search, point_count(search), 0

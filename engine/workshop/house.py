@@ -42,7 +42,7 @@ def house_of(tally: Tally, island: Island) -> House:
         given = [
             (SCALE[p.answers[key]], say)
             for p, say in zip(tally.people, tally.say, strict=True)
-            if key in p.answers and say
+            if key in p.answers
         ]
         return (
             np.average([g[0] for g in given], 0, [g[1] for g in given])

@@ -25,8 +25,13 @@ class Tally:
     def __init__(self, workshop: Workshop, responses: Sequence[Response], result: Result) -> None:
         self.workshop, self.agenda, counting = workshop, workshop.agenda, workshop.counting
         self.questions = questions_of(self.agenda)
-        self.people = [r for r in responses if r.answers and r.number not in counting.left_out]
-        sizes, given = Counter(person.group for person in self.people), counting.group_weights
+        given = counting.group_weights
+        self.people = [
+            r
+            for r in responses
+            if r.answers and r.number not in counting.left_out and given.get(r.group, 1)
+        ]
+        sizes = Counter(person.group for person in self.people)
         self.say = np.array(
             [given.get(p.group, 1) / sizes[p.group] if given else 1.0 for p in self.people]
         )

@@ -1,4 +1,5 @@
 import re
+from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
@@ -85,7 +86,7 @@ def test_a_name_stays_text_in_a_downloaded_chart_and_report(planner, tmp_path):
     planner.page.locator("#design-plan").hover()
     with planner.page.expect_download() as download:
         planner.press("SVG")
-    assert "&lt;b&gt;x&lt;/b&gt;N" in download.value.path().read_text()
+    assert f"{name}N" in "".join(ElementTree.parse(download.value.path()).getroot().itertext())
     planner.go("Report")
     with planner.page.expect_download() as download:
         planner.press("Download the report")

@@ -113,7 +113,7 @@ def test_an_island_is_explored_and_run_again_with_the_rooms_house(planner, phone
     planner.sees("designs are in your ranges")
 
     planner.go("Workshop")
-    page.get_by_role("switch", name="Also fill in the QFD house").check()
+    page.get_by_role("switch", name="Also fill in the QFD house").click()
     planner.sees("22 steps")
     planner.press("Open the workshop")
     phone = phones(page.locator("#board-link").inner_text(), "First", "Operator")

@@ -1,5 +1,6 @@
 import os
 import time
+from contextlib import ExitStack
 
 import psutil
 from playwright.sync_api import expect
@@ -49,10 +50,19 @@ def test_an_interrupted_run_says_so_and_is_run_again(planner):
 
 def test_many_runs_from_four_browsers(browser, tmp_path):
     home, problems = Home(tmp_path), []
-    with serving(tmp_path) as (url, process):
+    with serving(tmp_path) as (url, process), ExitStack() as opened:
         server = psutil.Process(process.pid)
         planners = [
-            Planner(watch(browser.new_context(base_url=url).new_page(), url, problems), home)
+            Planner(
+                watch(
+                    opened.enter_context(
+                        browser.new_context(base_url=url, reduced_motion="reduce")
+                    ).new_page(),
+                    url,
+                    problems,
+                ),
+                home,
+            )
             for _ in range(4)
         ]
         for planner in planners:
@@ -106,6 +116,4 @@ def test_many_runs_from_four_browsers(browser, tmp_path):
             ),
             60,
         )
-        for planner in planners:
-            planner.page.context.close()
     assert problems == [] and (tmp_path / "errors.log").read_text() == ""

@@ -134,14 +134,21 @@ class GaussNewton:
         )
 
     def _leaders(self, genome: Floats, tried: set[tuple[int, ...]]) -> tuple[Ints, Floats]:
-        """The best sets that are not tried yet, by the model of the mean hour around a design."""
+        """The best sets that are not tried yet, by the model of one hour around a design."""
         problem = self.problem
         sites, shares = problem.split(genome[None])
-        injected = problem.injections(sites, shares).mean(axis=0, keepdims=True)
+        hourly = problem.injections(sites, shares)
+        injected, own = hourly.mean(axis=0, keepdims=True), shares[0].mean(axis=0)
+        passed_by = np.nan_to_num(problem.passed(problem.circuit.solve(hourly)), nan=-1).max(
+            axis=1, initial=-1
+        )
+        if problem.hours > 1 and self.rng.random() < (0.5 if self.search.archive.genomes else 1):
+            # The mean hour would hide a limit that binds in another.
+            injected, own = hourly[[passed_by.argmax()]], shares[0, passed_by.argmax()]
         _, curvature, slope, rises, passed = (
             part[0] for part in self._linearised(injected, self.hosts[None])
         )
-        built = np.bincount(sites[0], shares[0].mean(axis=0), len(self.hosts))
+        built = np.bincount(sites[0], own, len(self.hosts))
         slope, passed = slope - curvature @ built, passed - rises @ built
 
         def of(sets: Ints) -> tuple[Floats, Floats]:

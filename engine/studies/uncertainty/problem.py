@@ -109,7 +109,14 @@ class PlanProblem(ConvexProblem):
             offered_kw=self.bare.offered_kw * units,
         )
 
+    @cached_property
+    def nothing_built(self) -> Operation:
+        return self._operate(np.zeros_like(self.upper))
+
     def operate(self, genes: Floats) -> Operation:
+        return self._operate(genes) if genes.any() else self.nothing_built
+
+    def _operate(self, genes: Floats) -> Operation:
         market, topology = self.market(genes), self.topology
         if topology.is_radial:
             dispatch = dispatch_tree(market, topology.order, topology.parent, topology.feeder)

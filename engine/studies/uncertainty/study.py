@@ -42,6 +42,7 @@ ALGORITHMS = {
 }
 MOST_HOSTS = 150
 MOST_CELLS = 2_000_000  # scenarios times buses
+_MOST_EVOLVED_MESH_CELLS = 500
 _POINTS = 24
 _MOST_CURVE_POINTS = 1000
 
@@ -79,12 +80,22 @@ def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Res
         )
         found = assemble_result("uncertainty", settings, search, designs)
         return found and found.model_copy(
-            update={"notes": project.grid.left_out}
+            update={"notes": (*project.grid.left_out, *_notes(problem, found))}
             | (_findings(started[0], found) if started else {})
         )
 
     conduct(search, start, watcher, result)
     return result()
+
+
+def _notes(problem: PlanProblem, result: Result) -> Iterator[str]:
+    topology = problem.topology
+    if any(bus.shunt_kw for bus in topology.grid.buses):
+        yield "The DC flow leaves the buses' shunt loads out."
+    if not topology.is_radial and any(branch.shift_deg % 30 for branch in topology.branches):
+        yield "The DC flow leaves the transformers' phase shifts out."
+    if result.evaluations <= 2 and result.settings.seconds:
+        yield "There was no time to try any plan but building nothing. Search for longer."
 
 
 def _findings(
@@ -140,6 +151,17 @@ def _grid_faults(project: Project) -> Iterator[Fault]:
         yield Fault("No bus has a load. Enter some.", ("grid", "buses", 0, "load_kw"))
     if len(load_shapes(project)) < 24:
         yield Fault("The profiles are shorter than a day. Upload longer ones.", ("profiles",))
+    if (
+        not topology.is_radial
+        and project.search.algorithm in ("de", "hcde")
+        and project.uncertainty.scenarios * len(grid.buses) > _MOST_EVOLVED_MESH_CELLS
+    ):
+        most = _MOST_EVOLVED_MESH_CELLS // len(grid.buses)
+        yield Fault(
+            "On a meshed grid this algorithm would take many hours. Use the default one, or at "
+            f"most {most} scenarios.",
+            ("search", "algorithm"),
+        )
     for row, branch in enumerate(() if topology.is_radial else grid.branches):
         if branch.in_service and not branch.x_ohm:
             yield Fault(
