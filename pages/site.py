@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html, set_props
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components import charts, editing, ui, uploads, words, workspace
 from components.checklist import STUDY_TABS, TABS, checklist, every_study, site_faults
@@ -158,7 +158,10 @@ def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
         ui.tabs(
             labels,
             {
-                key: html.Div(_PANELS[key](project) if key == tab else None, id=f"site-panel-{key}")
+                key: html.Div(
+                    _PANELS[key](project) if key == tab else None,
+                    id={"type": "site-panel", "tab": key},
+                )
                 for key in labels
             },
             tab,
@@ -175,20 +178,22 @@ def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
 
 
 @callback(
+    Output({"type": "site-panel", "tab": ALL}, "children"),
     Output("site-filled", "data"),
     Input("site-tabs", "value"),
     State("site-filled", "data"),
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
-def fill_tab(tab: str, filled: list[str], project_id: str) -> list[str]:
+def fill_tab(tab: str, filled: list[str], project_id: str) -> tuple[list[Any], list[str]]:
     """A tab is made when it is first opened, because the browser is slow to set up a table."""
-    if tab not in filled:
-        set_props(
-            f"site-panel-{tab}",
-            {"children": _PANELS[tab](workspace.home().projects.get(project_id))},
-        )
-    return list({*filled, tab})
+    project, tabs = (
+        workspace.home().projects.get(project_id),
+        [panel["id"]["tab"] for panel in dash.ctx.outputs_list[0]],
+    )
+    return [
+        _PANELS[key](project) if key == tab and key not in filled else no_update for key in tabs
+    ], list({*filled, tab})
 
 
 @callback(
