@@ -9,7 +9,7 @@ setup: .venv/compiled
 .venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
-	$(BIN)/python -m pip install --quiet -r requirements.txt --group dev
+	$(BIN)/python -m pip install --quiet --no-compile -r requirements.txt --group dev
 	touch $@
 
 .venv/compiled: .venv/installed

@@ -62,6 +62,7 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
         "result-brushed": None,
         "result-settled": None,  # it changes once the design is drawn; see assets/explorer.js
         "result-ringed": None,
+        "result-tab-shown": None,
     }
     labels = {**view.tabs, **_TABS}
     return [
@@ -218,8 +219,10 @@ def show_design(
 
 @callback(
     Output("result-tab", "children"),
+    Output("result-tab-shown", "data"),
     Input("result-tabs", "value"),
     Input("result-settled", "data"),
+    State("result-tab-shown", "data"),
     State("result-brushed", "data"),
     *(State(one.component_id, one.component_property) for one in _CHOICE),
     prevent_initial_call=True,
@@ -227,6 +230,7 @@ def show_design(
 def show_tab(
     tab: str,
     _settled: float,
+    shown: str | None,
     brushed: list[int] | None,
     chosen: dict[str, Any],
     values: list[Any],
@@ -235,18 +239,18 @@ def show_tab(
 ) -> Any:
     outcome = workspace.outcome(outcome_id)
     view = view_of(outcome)
-    if dash.ctx.triggered_id == "result-tabs" and brushed is not None:
+    if tab != shown and brushed is not None:
         dash.set_props("result-brushed", {"data": None})
     if tab in view.tabs:
-        return blocks.cards(view.panels(tab, _choice(chosen, values, ids)))
-    if "result-tabs.value" not in dash.ctx.triggered_prop_ids:
-        return dash.no_update  # these two are the same for every design
+        return blocks.cards(view.panels(tab, _choice(chosen, values, ids))), tab
+    if tab == shown:
+        return dash.no_update, dash.no_update  # these two are the same for every design
     if tab == "designs":
-        return _all_designs(outcome)
+        return _all_designs(outcome), tab
     measures = blocks.Panel(
         "Measures of the front", [search_charts.metrics_table(outcome.result.metrics)], 4
     )
-    return blocks.cards([*view.search_panels(), measures])
+    return blocks.cards([*view.search_panels(), measures]), tab
 
 
 def _all_designs(outcome: Outcome) -> ui.Element:

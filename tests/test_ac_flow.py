@@ -71,7 +71,15 @@ def test_random_grids_agree_with_pandapower(seed, loops):
     assert 100 * flows.loading[0, :-3] == pytest.approx(loading[:-3], rel=1e-5)
 
 
-@pytest.mark.parametrize("name", ["case14", "case118", "mv_oberrhein", "create_cigre_network_mv"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "case14",
+        "case118",
+        pytest.param("mv_oberrhein", marks=pytest.mark.long),
+        "create_cigre_network_mv",
+    ],
+)
 def test_published_grids_agree_with_pandapower(name):
     net = getattr(networks, name)()
     assert_agrees(grid_in(pp.to_json(net)), net)

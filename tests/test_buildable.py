@@ -179,7 +179,7 @@ def test_the_bill_of_materials_adds_up(ring):
     assert sum(item[3] for item in items) == pytest.approx(
         round(by_hand(*ring)["cost"], 2), abs=1e-9
     )
-    assert all(abs(100 * metres * price - cents) <= 1 for _, metres, price, cents in items)
+    assert all(abs(metres * price - cost) <= 0.01 for _, metres, price, cost in items)
 
 
 def test_lifetime_cost():

@@ -104,7 +104,12 @@ def test_any_choice_of_substrates_runs(keys):
 
 @pytest.mark.parametrize(
     ("name", "target"),
-    [("paper12", 0.015), ("campus12", 0.015), ("campus12_limits", 0.02), ("town40", 0.03)],
+    [
+        pytest.param("paper12", 0.015, marks=pytest.mark.long),
+        pytest.param("campus12", 0.015, marks=pytest.mark.long),
+        ("campus12_limits", 0.02),
+        ("town40", 0.03),
+    ],
 )
 def test_the_default_run_is_near_the_best_known(name, target, shared, score, tmp_path):
     case, out = shared / "cases" / name / "case.toml", tmp_path / "result.json"

@@ -39,6 +39,7 @@ def context(browser, server):
         viewport={"width": 1440, "height": 900},
         permissions=["clipboard-read", "clipboard-write"],
         reduced_motion="reduce",
+        device_scale_factor=0.5,  # with no graphics card, painting is much of the time
     )
 
 

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from components import words
@@ -41,6 +42,7 @@ def test_what_if_moves_the_design_against_the_front(planner):
     expect(page.locator("#design-summary")).to_contain_text(words.number(6250))
 
 
+@pytest.mark.long
 def test_a_run_that_finds_nothing_says_why(planner):
     planner.open(one_load(900, 10, search__generations=2), "optimize")
     planner.press("Start the search")
@@ -67,6 +69,7 @@ def test_runs_are_overlaid_with_their_differences(planner):
     assert first[-1] > second[-1] > second[0]
 
 
+@pytest.mark.long
 def test_a_sweep_runs_in_the_background_and_draws_its_heat_map(planner):
     planner.open(random_site(1), "compare")
     planner.sees("No runs to compare yet")

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.model.edits import with_nodes_renamed
@@ -41,6 +42,7 @@ def test_unknown_node_and_zero_distance(planner, example):
     expect(planner.cell(DISTANCES, 1, "length_m")).to_have_text("80")
 
 
+@pytest.mark.long
 def test_nodes_are_added_renamed_and_deleted(planner, example):
     planner.open(example, "site")
     planner.type_in(NODES, 0, "name", "2")

@@ -1,6 +1,7 @@
 import re
 from xml.etree import ElementTree
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.model.project import Project
@@ -10,6 +11,7 @@ from tests.sites import changed, random_site
 from tests.test_ac_flow import CASE
 
 
+@pytest.mark.long
 def test_from_a_matpower_file_to_a_mix_for_another_design(planner, village):
     planner.open(
         changed(
@@ -38,6 +40,7 @@ def test_from_a_matpower_file_to_a_mix_for_another_design(planner, village):
     expect(planner.page.locator("#design-alone tbody tr")).to_have_count(5)
 
 
+@pytest.mark.long
 def test_a_cable_design_is_checked_in_an_ac_flow_and_becomes_a_feeder(planner):
     planner.open_finished(random_site(1, search__generations=3))
     planner.tab("Check with AC power flow")

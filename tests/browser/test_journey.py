@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pvlib
+import pytest
 from playwright.sync_api import expect
 
 from components import words
@@ -95,6 +96,7 @@ def test_a_run_survives_a_reload_and_cancel_keeps_its_front(planner, example):
     assert len(latest_result(planner).designs) > 20
 
 
+@pytest.mark.long
 def test_a_second_run_does_not_kill_the_first(planner):
     planner.open(random_site(1, search__algorithm="mo-sl-cro", search__seconds=4), "optimize")
     planner.press("Start the search")
@@ -105,6 +107,7 @@ def test_a_second_run_does_not_kill_the_first(planner):
     )
 
 
+@pytest.mark.long
 def test_a_run_whose_start_was_lost_is_started_by_the_next_page(planner):
     project, runs = random_site(1, **QUICK), planner.home.runs
     project_id = planner.home.projects.add(project)

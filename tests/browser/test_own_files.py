@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.model.project import Project
@@ -82,6 +83,7 @@ def test_every_guess_can_be_corrected_before_saving(planner):
     )
 
 
+@pytest.mark.long
 def test_columns_of_a_refused_table_can_be_mapped(planner):
     planner.open(Project(name="Empty"), "site?tab=loads")
     planner.press("Paste cells")
@@ -103,6 +105,7 @@ def test_columns_of_a_refused_table_can_be_mapped(planner):
     planner.sees("8,760 kWh per kW")
 
 
+@pytest.mark.long
 def test_several_files_are_saved_at_once_up_to_one_that_needs_a_look(planner):
     planner.open(random_site(1), "site?tab=loads")
     year = "kW\n" + "1\n2\n" * 4380
@@ -122,6 +125,7 @@ def test_several_files_are_saved_at_once_up_to_one_that_needs_a_look(planner):
     )
 
 
+@pytest.mark.long
 def test_a_file_past_the_limit_is_refused_in_the_page(planner, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(LARGEST_FILE_BYTES + 1)

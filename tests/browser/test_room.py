@@ -82,6 +82,7 @@ def test_the_design_follows_three_phones_until_the_workshop_closes(planner, phon
     expect(third.get_by_text("This workshop is closed")).to_be_visible()
 
 
+@pytest.mark.long
 def test_an_island_is_explored_and_run_again_with_the_rooms_house(planner, phones, village):
     page = planner.page
     planner.open_finished(changed(village, search__generations=1))

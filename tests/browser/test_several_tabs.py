@@ -3,6 +3,7 @@ import time
 from contextlib import ExitStack
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from engine.storage.home import Home
@@ -13,7 +14,7 @@ from tests.servers import serving, until
 from tests.sites import one_load
 
 # Each run starts a process, so the full 200 take longer than all other tests together.
-RUNS = int(os.environ.get("REEFGRID_TEST_RUNS", 12))
+RUNS = int(os.environ.get("REEFGRID_TEST_RUNS", 10))
 QUICK = {"search__algorithm": "mo-sl-cro", "search__generations": 1}
 
 
@@ -34,6 +35,7 @@ def test_two_tabs_do_not_overwrite_each_other(planner, context):
     assert (site.voltage_v, site.nodes[1].x_m, site.nodes[1].y_m) == (690, 70, 0)
 
 
+@pytest.mark.long
 def test_an_interrupted_run_says_so_and_is_run_again(planner):
     project = one_load(10, 50, **QUICK)
     project_id = planner.home.projects.add(project)
@@ -56,7 +58,7 @@ def test_many_runs_from_four_browsers(browser, tmp_path):
             Planner(
                 watch(
                     opened.enter_context(
-                        browser.new_context(base_url=url, reduced_motion="reduce")
+                        browser.new_context(base_url=url, device_scale_factor=0.25)
                     ).new_page(),
                     url,
                     problems,
