@@ -24,7 +24,7 @@ _MARK_HELP = {
     MAX_MIN: "The design whose worst objective is as good as can be",
     TOPSIS: "The design nearest the ideal, by the weights below",
 }
-_SHADES = [[0, "#a0d5dc"], [0.5, charts.ACCENT], [1, "#5b4b9a"]]
+_SHADES = [[0, "#a0d5dc"], [0.5, charts.ACCENT], [1, "#7352c4"]]
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def dispatch_chart(
             "y": hours.load_kw[shown].round(3).tolist(),
             **when,
             "mode": "lines",
-            "line": {"color": "#5b4b9a", "width": 2, "shape": "hvh"},
+            "line": {"color": "#8565d0", "width": 2, "shape": "hvh"},
         }
     )
     if capacity_kwh:

@@ -76,7 +76,7 @@ def weights_chart(tally: Tally) -> charts.Figure:
             "x": [v for low, _, high in fuzzy.tolist() for v in (low, min(high, 1), None)],
             "y": rows.repeat(3).tolist(),
             "mode": "lines+markers",
-            "line": {"color": "#5b4b9a", "width": 2},
+            "line": {"color": "#8565d0", "width": 2},
             "marker": {"symbol": "line-ns-open", "size": 9},
             **hover,
         },
