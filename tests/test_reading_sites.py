@@ -189,3 +189,12 @@ def test_a_node_spelt_in_two_ways_is_pointed_out():
     assert reading.notes() == [
         'These look like one node, spelt in two ways: "Grid", "Café", "grid.", "Cafe\u0301".'
     ]
+
+
+@pytest.mark.parametrize("row", ["0,0,0", "1,2,3"])
+def test_rows_of_a_series_that_happen_to_mirror_are_no_distance_matrix(row):
+    first, *others = row.split(",")
+    rows = ["5,5,5"] * 26 + [row] + [f"{side},{first},{first}" for side in others] + ["5,5,5"] * 19
+    assert (
+        read_file("\n".join(["A (kW),B (kW),C (kW)", *rows]).encode()).summary()["kind"] == "load"
+    )

@@ -73,7 +73,9 @@ def _is_matrix_header(head: list[Row], at: int) -> bool:
     names = [cell.strip() for cell in head[at][1][1:] if cell.strip()]
     sides = [cells[0].strip() for _, cells in head[at + 1 : at + 1 + len(names)]]
     is_series = len(head) > at + len(names) + 3 and kind_of(head[at + len(names) + 1][1][0]) == "n"
-    return len(sides) >= 2 and not is_series and sides == names[: len(sides)]
+    is_inside = at > 0 and kind_of(head[at - 1][1][-1]) == "n" and len(head[at - 1][1]) > len(names)
+    is_possible = len(sides) >= 2 and len(set(names)) == len(names)
+    return is_possible and not (is_series or is_inside) and sides == names[: len(sides)]
 
 
 def is_site_table(head: list[Row]) -> bool:
