@@ -12,7 +12,9 @@ setup: .venv/compiled
 	$(BIN)/python -m pip install --quiet --no-compile -r requirements.txt --group dev
 	touch $@
 
+# compileall uses every core, unlike pip, and writes even under PYTHONDONTWRITEBYTECODE.
 .venv/compiled: .venv/installed
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib components engine pages
 	@echo "Compiling the searches, so that the first run of each starts at once."
 	echo $(STUDIES) | xargs -n 1 -P 2 sh -c \
 	  '$(BIN)/python app.py run example:$$0 --generations 1 --out .venv/$$0.json 2>.venv/$$0.log'
