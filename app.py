@@ -27,7 +27,7 @@ PAGES = (
     "report",
     "not_found_404",
 )
-USER_MISTAKE, INTERRUPTED = 2, 130
+USER_MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def create_app(home: Path) -> "Dash":
@@ -125,11 +125,15 @@ def main(argv: list[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         _dispatch(_parser().parse_args(argv))
+        sys.stdout.flush()
     except InputError as error:
         print(error, file=sys.stderr)
         return USER_MISTAKE
     except KeyboardInterrupt:
         return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
     return 0
 
 

@@ -1,9 +1,12 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
-from app import main
+from app import PIPE_CLOSED, ROOT, main
 from engine.readers.case import example_path
 
 PUBLISHED = ["--algorithm", "mo-sl-cro"]
@@ -126,3 +129,13 @@ def test_hourly_rows_of_a_case_count_as_they_stand(tmp_path):
     )
     (design,) = run(tmp_path / "case.toml", tmp_path / "r.json", "--generations", "2")["designs"]
     assert design["objectives"] == pytest.approx({"cost": 9500, "losses_kwh": 2 * 0.344})
+
+
+def test_a_closed_pipe_ends_a_command_quietly(tmp_path):
+    (tmp_path / "matrix.csv").write_text(",a,b\na,1,3\nb,1/3,1\n")
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, ROOT / "app.py", "weights", tmp_path / "matrix.csv"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (PIPE_CLOSED, b"")
