@@ -6,6 +6,7 @@ style sheet colours text and rules, so the same figure serves the light and the 
 
 import html
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from dash import dcc
@@ -20,6 +21,8 @@ PALETTE = (
     "#8c6d46", MUTED,
 )  # fmt: skip
 CLEAR = "rgba(0,0,0,0)"
+# Without automargin, or it keeps the margin of the figure that the chart showed before.
+NO_AXIS = {"visible": False, "automargin": False}
 _AXIS = {
     "automargin": True,
     "gridcolor": "#e9ecef",
@@ -48,8 +51,10 @@ _TEMPLATE = {
 _LITERAL = str.maketrans({"$": "&#36;", "%": "&#37;"})
 
 
-def text(words: object) -> str:
+def text(words: object, most_letters: int | None = None) -> str:
     """A user's words, to be shown as they are in a chart."""
+    if most_letters and len(str(words)) > most_letters:
+        words = str(words)[: most_letters - 1] + "…"
     return html.escape(str(words), quote=False).translate(_LITERAL)
 
 
@@ -65,14 +70,19 @@ def axis(title: str, **props: Any) -> dict[str, Any]:
     return {"title": {"text": text(title)}, **props}
 
 
+def names_axis(title: str, names: Iterable[str], **props: Any) -> dict[str, Any]:
+    """For `text` of each name. Long ones are cut, or they would leave the chart no room."""
+    aliases = {text(name): text(name, 12) for name in names if len(name) > 12}
+    return axis(title, type="category", labelalias=aliases, **props)
+
+
 def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     return {"data": traces, "layout": {"template": _TEMPLATE, **layout}}
 
 
 def blank(message: str = "") -> Figure:
-    hidden = {"visible": False}
     note = {"text": text(message), "showarrow": False, "xref": "paper", "yref": "paper"}
-    return figure([], xaxis=hidden, yaxis=hidden, annotations=[note] if message else [])
+    return figure([], xaxis=NO_AXIS, yaxis=NO_AXIS, annotations=[note] if message else [])
 
 
 def graph(content: Figure | None = None, height: int | str = 300, **props: Any) -> dcc.Graph:

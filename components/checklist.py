@@ -56,13 +56,17 @@ def lacking(project: Project, study: str) -> list[dict[str, Any]]:
     return site_faults(editing.wire_faults(STUDIES[study].check(project.for_study(study))))
 
 
+def tab_url(project_id: str, tab: str) -> str:
+    """A new address each time, so that it also works on the page that it leads to."""
+    return workspace.project_url(project_id, f"site?tab={tab}&visit={secrets.token_hex(2)}")
+
+
 def _items(faults: Sequence[dict[str, Any]], project_id: str) -> ui.Element:
     items = []
     for fault in faults[:_MOST_SHOWN]:
         place = [str(part) for part in fault["place"]]
         tab = _TAB_OF.get(".".join(place[:2])) or _TAB_OF[place[0]]
-        # A new address each time, so that the link also works on the page that it leads to.
-        href = workspace.project_url(project_id, f"site?tab={tab}&visit={secrets.token_hex(2)}")
+        href = tab_url(project_id, tab)
         items.append(
             dmc.Text(
                 [

@@ -9,7 +9,7 @@ from components.network.details import NetworkView
 from components.view import Choice, action_id
 from components.views import view_of
 from engine.model.base import LONGEST_NAME, revised
-from engine.model.edits import with_value
+from engine.model.edits import with_mix_for
 from engine.studies.network.as_grid import grid_of
 
 
@@ -53,10 +53,6 @@ def go_on(_clicks: list[int | None], chosen: dict[str, Any], outcome_id: str) ->
                 ),
             )
     else:
-        inputs = with_value(
-            inputs, "search.mix_for_losses_kw", view.design(choice).value("losses_kw")
-        )
-        if inputs.feeder.mix.horizon == "off":
-            inputs = with_value(inputs, "feeder.mix.horizon", "day")
+        inputs = with_mix_for(inputs, view.design(choice).value("losses_kw"))
         launcher.start_run(project_id, inputs, f", the mix for design {choice.index + 1}")
     ui.go_to(workspace.project_url(project_id, "optimize"))

@@ -1,10 +1,12 @@
 """What the drawings of a site and of a grid share."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from components import charts
+from components.labels import SIDES, Sheet
 from engine.arrays import Floats
 from engine.studies.network.analysis import WITHIN_ROUNDING
 
@@ -48,6 +50,7 @@ def points(positions: Floats, hovers: list[str], **props: Any) -> Trace:
 
 
 def line_labels(
+    sheet: Sheet,
     pairs: list[tuple[int, int]],
     positions: Floats,
     labels: list[str],
@@ -55,10 +58,15 @@ def line_labels(
     **props: Any,
 ) -> Trace:
     middles = positions[np.array(pairs, int).reshape(-1, 2)].mean(axis=1)
+    shown = [""] * len(pairs)
+    for at, ((start, end), label) in enumerate(zip(pairs, labels, strict=True)):
+        point = sheet.along(positions[start], positions[end], label, 11) if label else None
+        if point is not None:
+            middles[at], shown[at] = point, label
     return points(
         middles,
         hovers,
-        text=labels,
+        text=shown,
         marker={"size": 12, "color": charts.CLEAR},
         textfont={"size": 11},
         hoverlabel={"bgcolor": NODE_COLOUR},
@@ -66,5 +74,39 @@ def line_labels(
     )
 
 
-def bold(name: str) -> str:
-    return f"<b>{charts.text(name if len(name) <= 24 else name[:23] + '…')}</b>"
+def node_labels(
+    sheet: Sheet,
+    positions: Floats,
+    labels: list[list[str]],
+    first: Collection[int],
+    font_px: float,
+    marker_px: float,
+    side: str,
+) -> Trace:
+    """Each node's first wording that has room, on the given side if it can."""
+    shown, sides = [""] * len(labels), [side] * len(labels)
+    for row in sorted(range(len(labels)), key=lambda row: row not in first):
+        for label in labels[row]:
+            if found := sheet.beside(positions[row], label, font_px, marker_px, [side, *SIDES]):
+                shown[row], sides[row] = label, found
+                break
+    # The labels stand off by an unseen mark.
+    return points(
+        positions,
+        [],
+        hoverinfo="skip",
+        text=shown,
+        textposition=sides,
+        textfont={"size": font_px},
+        marker={"size": marker_px, "color": charts.CLEAR},
+    )
+
+
+def wordings(name: str, figure: str = "") -> list[str]:
+    """A node's label, and shorter ones for where it is crowded."""
+    names = dict.fromkeys([bold(name), bold(name, 9)])
+    return [*(f"{own} {figure}" for own in names if figure), *names]
+
+
+def bold(name: str, most: int = 24) -> str:
+    return f"<b>{charts.text(name, most)}</b>"

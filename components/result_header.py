@@ -5,6 +5,7 @@ from dash import ALL, Input, callback, ctx
 
 from components import explorer, run_status, ui, workspace
 from components.workspace import SECOND_FRONT, Outcome
+from engine.model.edits import with_mix_for
 from engine.storage.database import NotFoundError
 from engine.storage.runs import Status
 from engine.studies.registry import STUDIES
@@ -89,6 +90,8 @@ def cautions(outcome: Outcome) -> list[str]:
             f"This run was {run.status} at {run.fraction_done:.0%}. This is the front that it had."
         )
     project = workspace.home().projects.get(run.project_id)
+    if (losses_kw := outcome.inputs.search.mix_for_losses_kw) is not None:
+        project = with_mix_for(project, losses_kw)  # the request itself changed no input
     if changed := STUDIES[outcome.inputs.study].changed_parts(project, outcome.inputs):
         found.append(
             f"The project has changed since this run ({', '.join(changed)}). The results show "

@@ -131,7 +131,7 @@ def _table(ranked: list[Standing], project: Project) -> ui.Element:
     rows = [
         [
             [
-                s.variant.label,
+                dmc.Text(s.variant.label, size="sm", miw=170),
                 ui.hint(effort(s)),
             ],
             *(cell(s, measure) for measure in MEASURES),

@@ -129,15 +129,17 @@ def column_of(model: type[Model], name: str, currency: str = "") -> Row:
         column |= {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
     elif choices := choices_of(info):
         column |= choice_column(choices, LABELS.get(name))
+        if name == "source":
+            column["minWidth"] = 130
     elif name in ("load", "profile") and not info.is_required():
-        column |= choice_column(None) | {"flex": 1.4}
+        column |= choice_column(None) | {"flex": 1.4, "minWidth": 110}
     elif is_numeric(info):
         column |= {
             "type": "rightAligned",
             "valueFormatter": {"function": "reefgridShortNumber(params)"},
         }
     elif name == "name":
-        column["flex"] = 1.5
+        column |= {"flex": 1.5, "minWidth": 140}
     return column
 
 

@@ -40,7 +40,7 @@ def _nodes(project: Project) -> ui.Element:
         ui.hint(
             "Each building or connection point. Give positions here, or distances under Routes."
         ),
-        table(project, "site.nodes", "a node", 12),
+        table(project, "site.nodes", "a node", 10),
         dmc.SimpleGrid(supply, cols={"base": 1, "xs": 3}),
     )
     upload = uploads.drop_zone(
@@ -55,7 +55,7 @@ def _nodes(project: Project) -> ui.Element:
         action=other_sources.template_button("nodes"),
         h="100%",
     )
-    return ui.columns((7, editor), (5, plan))
+    return ui.columns((8, editor), (4, plan))
 
 
 def _generators(project: Project) -> ui.Element:

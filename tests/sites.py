@@ -135,3 +135,11 @@ def by_hand(project, design):
         "loading": (np.abs(line_a).max(axis=1) / ratings).max(),
         "deviation": np.abs(drop_v).max() * np.sqrt(3) / site.voltage_v,
     }
+
+
+def with_load_scaled(project, scale):
+    """Of a project whose one profile is its load."""
+    (name,) = project.profiles
+    return changed(
+        project, site__nodes=[changed(project.site.nodes[0], load=name, load_scale=scale)]
+    )

@@ -19,6 +19,8 @@ ROUTE = {"from": "Grid", "to": "Mill"}
     [
         ({"site__grid_node": "Pole"}, "site.grid_node", 'no node "Pole"'),
         ({"site__nodes": [GRID]}, "site.nodes", "nothing to supply"),
+        ({"site__nodes": [GRID, MILL | {"load": None}]}, "site.nodes", "Choose a load profile"),
+        ({"site__nodes": [GRID, MILL | {"load": None}], "profiles": {}}, "profiles", "Upload"),
         ({"site__nodes": [GRID, MILL | {"load": "x"}]}, "site.nodes.1.load", 'one of "mill"'),
         (
             {"site__nodes": [GRID, MILL | {"x_m": 0}]},

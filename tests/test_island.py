@@ -12,10 +12,11 @@ from engine.model.result import front_of
 from engine.physics.money import levelised_cost, present_value, yearly
 from engine.studies.island.analysis import Sensitivity, flows_of, problem_of
 from engine.studies.island.costs import cash_flows
+from engine.studies.island.fitting import fitted_to_load
 from engine.studies.island.follower import BilevelProblem
 from engine.studies.island.inputs import hours_of
 from engine.studies.island.problem import IslandProblem, units_of
-from tests.sites import changed, optimize
+from tests.sites import changed, optimize, with_load_scaled
 
 
 def design_of(project, units):
@@ -181,11 +182,26 @@ def test_no_weather_and_no_feasible_design_are_explained(village):
         optimize(changed(village, weather=None))
     with pytest.raises(
         InfeasibleError,
-        match=r"\(2 PV, 1 wind, 0 diesel, . battery\) leaves .* unserved, past the cap of 1.0%",
+        match=r"\(2 PV, 4 wind, 0 diesel, . battery\) leaves .* unserved, past the cap of 1.0%",
     ):
+        optimize(bounded(village, 2, 4, 0, 1))
+    with pytest.raises(InputError, match=r"give at most 1\.59 kW"):  # 2 × 0.295 + 1
         optimize(bounded(village, 2, 1, 0, 1))
     with pytest.raises(InputError, match="can all be tried"):
         optimize(bounded(village, 9000, 9000, 5, 100), algorithm="exhaustive")
+
+
+@pytest.mark.parametrize("scale", [0.01, 700])
+def test_fitted_units_suit_a_load_of_any_size(village, scale):
+    project = fitted_to_load(with_load_scaled(village, scale))
+    assert fitted_to_load(project) == project
+    for old, new in zip(village.island.assets, project.island.assets, strict=True):
+        assert new.size == pytest.approx(scale * old.size, rel=0.9)
+        assert new.price / new.size == pytest.approx(old.price / old.size, rel=1e-5)
+    cheapest = optimize(project, generations=1).second_front.designs[0]
+    assert (units_of(cheapest) < [asset.most_units for asset in project.island.assets]).all()
+    with pytest.raises(InputError, match="no load yet"):
+        fitted_to_load(Project(name="Empty"))
 
 
 def test_a_zero_baseline_and_an_empty_design_stay_finite(village):

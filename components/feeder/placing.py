@@ -16,6 +16,7 @@ from engine.studies.grid_inputs import snapshot
 
 _TABS = {"effect": "Before and after", "sizes": "Sites and lines"}
 _MOST_TICKS = 40
+_MOST_BARS = 10
 
 
 def _plain(values: Floats) -> list[float | None]:
@@ -127,21 +128,13 @@ class PlacingView(View):
         )
         voltages = charts.figure(
             profile,
-            xaxis=charts.axis("Bus", type="category", nticks=_MOST_TICKS),
+            xaxis=charts.names_axis("Bus", self.circuit.names, nticks=_MOST_TICKS),
             yaxis=charts.axis("Voltage, pu"),
         )
         if self.problem.hours == 1:
-            lines: list[object] = [f"{names[a]}–{names[b]}" for a, b in self.circuit.ends]
-            losses = charts.figure(
-                _before_and_after(
-                    lines, self.before.branch_losses_kw[0], flows.branch_losses_kw[0], type="bar"
-                ),
-                xaxis=charts.axis("Line", type="category"),
-                yaxis=charts.axis("Losses, kW"),
-            )
             return [
                 Panel("Voltage profile", [Chart(voltages)], 6, "design-voltages"),
-                Panel("Losses by line", [Chart(losses)], 6),
+                Panel("The lines that lose most", [Chart(self._worst_lines(flows))], 6),
             ]
         hours: list[object] = list(range(self.problem.hours))
         clock = charts.axis("Hour of the day", dtick=3)
@@ -166,6 +159,22 @@ class PlacingView(View):
             Panel("Losses by hour", [Chart(losses)], 4),
             Panel("Sizes by hour", [Chart(sizes)], 4, "design-sizes"),
         ]
+
+    def _worst_lines(self, flows: Solution) -> charts.Figure:
+        before, after = self.before.branch_losses_kw[0], flows.branch_losses_kw[0]
+        rows = np.argsort(-np.fmax(before, after))[:_MOST_BARS]
+        bars = [
+            trace | {"x": trace["y"], "y": trace["x"], "orientation": "h"}
+            for trace in _before_and_after(
+                list(range(len(rows))), before[rows], after[rows], type="bar", hoverinfo="x+name"
+            )
+        ]
+        lines = [
+            "–".join(charts.text(self.circuit.names[end], 16) for end in ends)
+            for ends in self.circuit.ends[rows]
+        ]
+        ticks = {"tickvals": list(range(len(rows))), "ticktext": lines, "autorange": "reversed"}
+        return charts.figure(bars, xaxis=charts.axis("Losses, kW"), yaxis=ticks)
 
     def _lines(self, flows: Solution) -> Table:
         figures = [

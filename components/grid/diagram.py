@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from components import charts, plans, words
+from components.labels import LAPTOP_PX, SIDES, Sheet
 from engine.arrays import Floats
 from engine.physics.topology import Topology
 from engine.studies.network.geometry import fitted_positions
@@ -15,6 +16,8 @@ _MOST_NAMES = 75
 _MOST_FIGURES = 16
 _VOLTAGE_SCALE = [[0, "#d55e00"], [0.5, "#d9dee2"], [1, "#0072b2"]]
 _SITE_COLOUR = "#009e73"
+_COLOUR_BAR_PX = 90
+_BELOW = "bottom center"
 
 
 class Diagram:
@@ -59,7 +62,7 @@ class Diagram:
             positions[bus] = x, y
         return positions.astype(float)
 
-    def _lines(self, loading: Floats | None) -> list[plans.Trace]:
+    def _lines(self, sheet: Sheet, loading: Floats | None) -> list[plans.Trace]:
         topology, groups, labels, hovers = self.topology, defaultdict(list), [], []
         for at, pair in enumerate(self.pairs):
             share = (
@@ -87,7 +90,7 @@ class Diagram:
             )
             for (_, name, colour), pairs in sorted(groups.items())
         ]
-        return [*traces, plans.line_labels(self.pairs, self.positions, labels, hovers)]
+        return [*traces, plans.line_labels(sheet, self.pairs, self.positions, labels, hovers)]
 
     def figure(
         self,
@@ -122,9 +125,9 @@ class Diagram:
                 "colorbar": bar,
             }
         labels = [
-            plans.bold(bus.name) + (volt and f" ·{volt}") * self.is_roomy
+            plans.wordings(bus.name, (volt and f"·{volt}") * self.is_roomy)
             if len(buses) <= _MOST_NAMES or bus.name in built
-            else ""
+            else []
             for bus, volt in zip(buses, volts, strict=True)
         ]
         hovers = [
@@ -133,9 +136,21 @@ class Diagram:
             for bus, volt in zip(buses, volts, strict=True)
         ]
         sites = [self.names.index(name) for name in built]
-        ring = {"size": 26 if self.is_roomy else 19, "line": {"width": 2.5}}
+        ring: plans.Trace = {"size": 26 if self.is_roomy else 19, "line": {"width": 2.5}}
+        low, high = positions.min(axis=0), positions.max(axis=0)
+        margin = np.where(high > low, high - low, 1) * (0.14 if self.is_roomy else (0.05, 0.25))
+        width_px = LAPTOP_PX[0] - _COLOUR_BAR_PX * (voltage_pu is not None)
+        sheet = Sheet(low - margin, high + margin, (width_px, LAPTOP_PX[1]), is_to_scale=False)
+        sheet.mark(positions, marker["size"])
+        captions = list(built.values()) if self.is_roomy or len(built) <= 6 else []
+        caption_sides = [
+            sheet.beside(positions[at], caption, 12, ring["size"], [_BELOW, *SIDES]) or _BELOW
+            for at, caption in zip(sites, captions, strict=False)
+        ]
+        look = (12, 22, "top right") if self.is_roomy else (10, 15, "top center")
+        names = plans.node_labels(sheet, positions, labels, sites, *look)
         traces = [
-            *self._lines(loading),
+            *self._lines(sheet, loading),
             plans.points(
                 positions[self.topology.is_slack],
                 [],
@@ -150,27 +165,16 @@ class Diagram:
                 name="New generation",
                 showlegend=True,
                 hoverinfo="skip",
-                text=list(built.values()) if self.is_roomy or len(built) <= 6 else None,
-                textposition="bottom center",
+                text=captions,
+                textposition=caption_sides,
                 textfont={"size": 12},
                 marker=ring | {"symbol": "circle-open", "color": _SITE_COLOUR},
             ),
             plans.points(positions, hovers, marker=marker),
-            # The names stand off by an unseen mark, clear of the rings.
-            plans.points(
-                positions,
-                [],
-                hoverinfo="skip",
-                text=labels,
-                textposition="top right" if self.is_roomy else "top center",
-                textfont={"size": 12 if self.is_roomy else 10},
-                marker={"size": 22 if self.is_roomy else 15, "color": charts.CLEAR},
-            ),
+            names,
         ]
-        low, high = positions.min(axis=0), positions.max(axis=0)
-        margin = np.where(high > low, high - low, 1) * (0.14 if self.is_roomy else (0.05, 0.25))
         x_axis, y_axis = (
-            {"visible": False, "range": [low[at] - margin[at], high[at] + margin[at]]}
+            charts.NO_AXIS | {"range": [low[at] - margin[at], high[at] + margin[at]]}
             for at in (0, 1)
         )
         return charts.figure(

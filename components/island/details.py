@@ -28,7 +28,8 @@ from engine.studies.island.kpis import KPIS, improvements
 from engine.studies.island.problem import units_of
 
 _TABS = {"kpis": "KPIs", "money": "Money", "sensitivity": "Sensitivity"}
-_NOUNS = ("PV panel", "wind turbine", "diesel generator", "battery unit")
+_NOUNS = ("PV unit", "wind turbine", "diesel generator", "battery unit")
+_SIZE_UNITS = ("kW", "kW", "kW", "kWh")
 _BETTER, _WORSE = "#0072b2", "#d55e00"
 _ITEM_COLOURS = (
     "#e69f00",
@@ -59,7 +60,14 @@ class IslandView(View):
 
     def describe(self, choice: Choice) -> str:
         design = self.design(choice)
-        operation, text = design.operation, f"Build {words.counts(units_of(design), _NOUNS)}."
+        parts = [
+            f"{words.counted(int(count), noun)} ({words.amount(count * asset.size, unit)})"
+            for count, noun, asset, unit in zip(
+                units_of(design), _NOUNS, self.project.island.assets, _SIZE_UNITS, strict=True
+            )
+            if count
+        ]
+        operation, text = design.operation, f"Build {words.joined(parts) or 'nothing'}."
         if not (operation and design.value("diesel_kwh")):
             return text
         if operation.rule == "cycle charging":

@@ -3,13 +3,15 @@
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback
 
-from components import ui, workspace
+from components import editing, ui, workspace
+from components.checklist import tab_url
 from components.fields import field_matrix, fields, fields_of
 from components.tables import save_and_refresh, table
 from engine.model.edits import with_value
 from engine.model.island import KINDS, RELATION_PRESETS
 from engine.model.project import Project
 from engine.studies.island.costs import KIND_TITLES
+from engine.studies.island.fitting import fitted_to_load
 
 
 def equipment(project: Project) -> ui.Element:
@@ -22,6 +24,7 @@ def equipment(project: Project) -> ui.Element:
         ),
         field_matrix(project, paths),
         fields(project, "island.pv_profile", "island.wind_profile"),
+        action=dmc.Button("Fit the units to the load", id="fit-units", variant="light", size="xs"),
     )
     more = [
         ui.card("Diesel", fields_of(project, "island.fuel")),
@@ -75,3 +78,13 @@ def goals(project: Project) -> ui.Element:
 def apply_preset(_clicks: list[int | None], project_id: str) -> None:
     relations = RELATION_PRESETS[ui.pressed()["name"]]
     save_and_refresh(project_id, lambda project: with_value(project, "island.relations", relations))
+
+
+@callback(
+    Input("fit-units", "n_clicks"), State(workspace.PROJECT_ID, "data"), prevent_initial_call=True
+)
+def fit_units(_clicks: int, project_id: str) -> None:
+    ui.pressed()
+    editing.save(project_id, fitted_to_load)
+    ui.notify("The unit sizes now suit the load, in the baseline too. Prices for each kW are kept.")
+    ui.go_to(tab_url(project_id, "equipment"))

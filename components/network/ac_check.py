@@ -81,7 +81,7 @@ def ac_panels(project: Project, design: Design, report: Report) -> list[Panel]:
     ]
     chart = charts.figure(
         bars,
-        xaxis=charts.axis("Node", type="category"),
+        xaxis=charts.names_axis("Node", circuit.names),
         yaxis=charts.axis("Largest drop or rise", tickformat=".1%"),
     )
     columns = {

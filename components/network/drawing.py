@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from components import charts, words
+from components.labels import LAPTOP_PX, Sheet
 from components.plans import (
     FIXED_LEGEND,
     NODE_COLOUR,
@@ -13,7 +14,9 @@ from components.plans import (
     bold,
     line_labels,
     loading_class,
+    node_labels,
     segments,
+    wordings,
 )
 from engine.arrays import Floats
 from engine.model.project import Project
@@ -22,6 +25,7 @@ from engine.studies.network.analysis import LineReport, Report
 from engine.studies.network.geometry import node_index
 
 MOST_LABELS = 26
+_SITE_PX = 340, 400
 _GENERATOR_MARKS = (
     ("square", "#b8a900"),
     ("triangle-up", "#009e73"),
@@ -30,15 +34,27 @@ _GENERATOR_MARKS = (
 )
 
 
-def _plan(traces: list[Trace], positions: Floats, fitted: bool, **layout: Any) -> charts.Figure:
+def _frame(positions: Floats) -> tuple[Floats, Floats, float]:
+    """The corners of the drawing, and its margin."""
     known = positions[~np.isnan(positions).any(axis=1)]
     low, high = (known.min(axis=0), known.max(axis=0)) if len(known) else np.zeros((2, 2))
     margin = max(0.09 * (high - low).max(), 1.0)
+    return low - (margin, 1.5 * margin), high + margin, margin
+
+
+def _sheet(positions: Floats, size_px: tuple[int, int]) -> Sheet:
+    sheet = Sheet(*_frame(positions)[:2], size_px, is_to_scale=True)
+    sheet.mark(positions, 11)
+    return sheet
+
+
+def _plan(traces: list[Trace], positions: Floats, fitted: bool, **layout: Any) -> charts.Figure:
+    low, high, margin = _frame(positions)
     scale = 10 ** np.floor(np.log10(margin * 2.5))
     bar = {
         "type": "line",
-        "x0": low[0] - margin / 2,
-        "x1": low[0] - margin / 2 + scale,
+        "x0": low[0] + margin / 2,
+        "x1": low[0] + margin / 2 + scale,
         "y0": 0.01,
         "y1": 0.01,
         "yref": "paper",
@@ -56,12 +72,8 @@ def _plan(traces: list[Trace], positions: Floats, fitted: bool, **layout: Any) -
     }
     return charts.figure(
         traces,
-        xaxis={"visible": False, "range": [low[0] - margin, high[0] + margin]},
-        yaxis={
-            "visible": False,
-            "range": [low[1] - 1.5 * margin, high[1] + margin],
-            "scaleanchor": "x",
-        },
+        xaxis=charts.NO_AXIS | {"range": [low[0], high[0]]},
+        yaxis=charts.NO_AXIS | {"range": [low[1], high[1]], "scaleanchor": "x"},
         shapes=[bar | {"line": {"color": charts.MUTED, "width": 2}}],
         annotations=[note],
         legend=FIXED_LEGEND,
@@ -69,9 +81,17 @@ def _plan(traces: list[Trace], positions: Floats, fitted: bool, **layout: Any) -
     )
 
 
-def _nodes(
-    project: Project, positions: Floats, labels: list[str], hovers: list[str]
+def _names(
+    sheet: Sheet, project: Project, positions: Floats, labels: list[list[str]], first: set[str]
 ) -> list[Trace]:
+    site = project.site
+    rows = {row for row, node in enumerate(site.nodes) if node.name in {site.grid_node, *first}}
+    if len(labels) > MOST_LABELS:
+        return []
+    return [node_labels(sheet, positions, labels, rows, 12, 13, "top center")]
+
+
+def _nodes(project: Project, positions: Floats, hovers: list[str]) -> list[Trace]:
     site, traces = project.site, []
     roomy = len(site.nodes) <= MOST_LABELS
     kinds = [
@@ -90,15 +110,13 @@ def _nodes(
                 "showlegend": kind != "Node",
                 "x": positions[rows, 0].tolist(),
                 "y": positions[rows, 1].tolist(),
-                "mode": "markers+text" if roomy else "markers",
+                "mode": "markers",
                 "marker": {
                     "symbol": symbol,
                     "size": size if roomy else size * 0.7,
                     "color": NODE_COLOUR,
                     "line": {"color": "white", "width": 1},
                 },
-                "text": [labels[row] for row in rows],
-                "textposition": "top center",
                 "hovertext": [hovers[row] for row in rows],
                 "hoverinfo": "text",
                 "customdata": [[site.nodes[row].name] for row in rows],
@@ -117,9 +135,10 @@ def site_plan(project: Project, positions: Floats, fitted: bool) -> charts.Figur
     ):
         if pairs := [(index[r.start], index[r.end]) for r in routes if r.pair <= index.keys()]:
             traces.append(segments(pairs, positions, name=name, line=line))
-    labels = [bold(node.name) for node in site.nodes]
+    labels = [wordings(node.name) for node in site.nodes]
+    names = _names(_sheet(positions, _SITE_PX), project, positions, labels, set())
     hovers = [f"{bold(n.name)}<br>Load: {charts.text(n.load or 'none')}" for n in site.nodes]
-    return _plan(traces + _nodes(project, positions, labels, hovers), positions, fitted)
+    return _plan([*traces, *_nodes(project, positions, hovers), *names], positions, fitted)
 
 
 def design_plan(
@@ -131,7 +150,7 @@ def design_plan(
     for node in project.site.nodes:
         change = report.voltage_change.get(node.name)
         worst = words.signed_share(change) if change else ""
-        labels.append(f"{bold(node.name)} {worst}")
+        labels.append(wordings(node.name, worst))
         facts = [f"Worst voltage: {worst}"] if worst else []
         facts += [
             f"{charts.text(kind)}: {words.counted(at[node.name], 'unit')}"
@@ -139,15 +158,20 @@ def design_plan(
             if node.name in at
         ]
         hovers.append("<br>".join([bold(node.name), *facts]))
+    sheet = _sheet(positions, LAPTOP_PX)
+    generators = _generators(sheet, design, positions, index)
+    hosts = {name for at in design.units.values() for name in at}
+    names = _names(sheet, project, positions, labels, hosts)
     traces = [
-        *_cables(project, positions, report),
-        *_generators(design, positions, index),
-        *_nodes(project, positions, labels, hovers),
+        *_cables(sheet, project, positions, report),
+        *generators,
+        *_nodes(project, positions, hovers),
+        *names,
     ]
     return _plan(traces, positions, fitted, uirevision="design")
 
 
-def _cables(project: Project, positions: Floats, report: Report) -> list[Trace]:
+def _cables(sheet: Sheet, project: Project, positions: Floats, report: Report) -> list[Trace]:
     index = node_index(project.site)
     thickest = max(cable.mm2 for cable in project.cables.catalogue)
     widest_px = 8 if len(report.lines) <= 60 else 5
@@ -180,7 +204,12 @@ def _cables(project: Project, positions: Floats, report: Report) -> list[Trace]:
     return [
         *traces,
         line_labels(
-            pairs, positions, labels, [_cable_facts(line) for line in report.lines], customdata=ends
+            sheet,
+            pairs,
+            positions,
+            labels,
+            [_cable_facts(line) for line in report.lines],
+            customdata=ends,
         ),
     ]
 
@@ -195,7 +224,9 @@ def _cable_facts(line: LineReport) -> str:
     )
 
 
-def _generators(design: Design, positions: Floats, index: dict[str, int]) -> list[Trace]:
+def _generators(
+    sheet: Sheet, design: Design, positions: Floats, index: dict[str, int]
+) -> list[Trace]:
     """Marks in a row under each node, with their counts."""
     traces, roomy = [], len(index) <= MOST_LABELS
     step = np.nan_to_num(np.nanmax(positions, axis=0) - np.nanmin(positions, axis=0)).max() * (
@@ -206,11 +237,13 @@ def _generators(design: Design, positions: Floats, index: dict[str, int]) -> lis
         symbol, colour = _GENERATOR_MARKS[number % len(_GENERATOR_MARKS)]
         places = [kinds_at[name].index(kind) - (len(kinds_at[name]) - 1) / 2 for name in placed]
         centres = positions[[index[name] for name in placed]]
+        centres = centres + step * np.column_stack([1.7 * np.array(places), -np.ones(len(places))])
+        sheet.mark(centres + (6, 0) / sheet.scale, (24, 11))
         traces.append(
             {
                 "name": f"{charts.text(words.kind_title(kind))} units",
-                "x": (centres[:, 0] + 1.7 * step * np.array(places)).tolist(),
-                "y": (centres[:, 1] - step).tolist(),
+                "x": centres[:, 0].tolist(),
+                "y": centres[:, 1].tolist(),
                 "mode": "markers+text" if roomy else "markers",
                 "marker": {"symbol": symbol, "color": colour, "size": 11 if roomy else 8},
                 "text": [str(count) for count in placed.values()],

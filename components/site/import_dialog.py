@@ -4,7 +4,18 @@ from functools import lru_cache, partial
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import (
+    ALL,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from components import tables, ui, uploads, workspace
 from components.grid import editor as grid_editor
@@ -66,6 +77,14 @@ def show(files: list[File]) -> None:
     more = f" (and {len(files) - 1} more)" if len(files) > 1 else ""
     title = f"Check how {files[0]['name']} was read{more}" if files else ""
     set_props("import-dialog", {"opened": bool(files), "title": title})
+
+
+# The next file's warnings are at the top.
+clientside_callback(
+    "() => document.getElementById('import-reading')?.closest('[role=dialog]')?.scrollTo(0, 0)",
+    Input(_FILES, "data"),
+    prevent_initial_call=True,
+)
 
 
 @lru_cache(maxsize=2)

@@ -222,7 +222,7 @@ class PlanView(View):
                     Chart(
                         charts.figure(
                             unserved,
-                            xaxis=charts.axis("Bus", type="category"),
+                            xaxis=charts.names_axis("Bus", self.diagram.names),
                             yaxis=charts.axis("kWh a year"),
                         )
                     )

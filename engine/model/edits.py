@@ -66,3 +66,10 @@ def changed_paths(before: Any, after: Any, at: str = "") -> Iterator[str]:
             yield from changed_paths(old.get(name), new.get(name), f"{at}.{name}".lstrip("."))
     else:
         yield at
+
+
+def with_mix_for(project: Project, losses_kw: float) -> Project:
+    """Asks for the feeder's layer 2, at the design of layer 1 with these losses."""
+    if project.feeder.mix.horizon == "off":
+        project = with_value(project, "feeder.mix.horizon", "day")
+    return with_value(project, "search.mix_for_losses_kw", losses_kw)

@@ -36,6 +36,7 @@ def test_from_a_matpower_file_to_a_mix_for_another_design(planner, village):
     planner.page.get_by_role("link", name="Run 2:").click(timeout=FIRST_RUN_MS)
     planner.page.get_by_text("The mix of units").click()
     planner.sees("the sizes of design 1 of layer 1")
+    planner.misses("The project has changed")
     planner.tab("Against one technology")
     expect(planner.page.locator("#design-alone tbody tr")).to_have_count(5)
 

@@ -28,7 +28,7 @@ def loads_of(project: Project) -> list[tuple[str, float]]:
     return placed or [(name, 1.0) for name in project.profiles if name not in outputs]
 
 
-def _load_kw(project: Project) -> Floats:
+def load_kw_of(project: Project) -> Floats:
     return np.sum(
         [scale * project.profiles[name].power_kw.values for name, scale in loads_of(project)],
         axis=0,
@@ -41,7 +41,7 @@ def _is_used(source: str, project: Project) -> bool:
 
 
 def hours_of(project: Project) -> Hours:
-    load_kw, outputs = _load_kw(project), []
+    load_kw, outputs = load_kw_of(project), []
     for source in _SOURCES:
         if not _is_used(source, project):
             outputs.append(np.zeros_like(load_kw))
@@ -58,16 +58,24 @@ def island_faults(project: Project) -> list[Fault]:
     return [*_series_faults(project), *turbine_faults(project), *_setting_faults(project)]
 
 
+def load_faults(project: Project) -> list[Fault]:
+    used = [name for name, _ in loads_of(project)]
+    if not used:
+        return [Fault("There is no load yet. Upload one, or use a typical load.", ("profiles",))]
+    faults = [
+        no_such_profile(node.load, project, ("site", "nodes", row, "load"))
+        for row, node in enumerate(project.site.nodes)
+        if node.load and node.load not in project.profiles
+    ]
+    faults += hour_faults(project, used, False)
+    if not faults and load_kw_of(project).sum() <= 0:
+        faults.append(Fault("The loads add up to no energy. Check their scale.", ("profiles",)))
+    return faults
+
+
 def _series_faults(project: Project) -> Iterator[Fault]:
     used, uses_weather = [name for name, _ in loads_of(project)], False
-    faults = (
-        []
-        if used
-        else [Fault("There is no load yet. Upload one, or use a typical load.", ("profiles",))]
-    )
-    for row, node in enumerate(project.site.nodes):
-        if node.load and node.load not in project.profiles:
-            faults.append(no_such_profile(node.load, project, ("site", "nodes", row, "load")))
+    faults = load_faults(project)
     for source, title in _SOURCES.items():
         if not _is_used(source, project):
             continue
@@ -82,10 +90,26 @@ def _series_faults(project: Project) -> Iterator[Fault]:
                 f"the baseline units of {title} to 0."
             )
             faults.append(Fault(message, ("weather",)))
-    faults += hour_faults(project, used, uses_weather)
-    if not faults and _load_kw(project).sum() <= 0:
-        faults.append(Fault("The loads add up to no energy. Check their scale.", ("profiles",)))
-    yield from faults
+    faults = faults or list(hour_faults(project, used, uses_weather))
+    yield from faults or _capacity_faults(project)
+
+
+def _capacity_faults(project: Project) -> Iterator[Fault]:
+    """Only what is certain without a simulation."""
+    island, most_kw = project.island, 0.0
+    for kind in (*_SOURCES, "diesel"):
+        asset, name = getattr(island, kind), getattr(island, f"{kind}_profile", None)
+        if asset.most_units:
+            unit_kw = project.profiles[name].power_kw.values.max() if name else asset.size
+            most_kw += asset.most_units * unit_kw
+    mean_kw = load_kw_of(project).mean()
+    if most_kw < (1 - island.most_unserved) * mean_kw:
+        yield Fault(
+            f"All the units that are allowed give at most {round(most_kw, 2):,g} kW, and the "
+            f"mean load is {round(mean_kw, 2):,g} kW. Allow more or larger units, or fit them to "
+            "the load.",
+            ("island",),
+        )
 
 
 def _setting_faults(project: Project) -> Iterator[Fault]:

@@ -134,8 +134,8 @@ def _why_nothing_fits(problem: IslandProblem, archive: Archive) -> str:
     pv, wind, diesel, battery = units_of(design).astype(int)
     return (
         f"No design was found that keeps the limits. The nearest ({pv} PV, {wind} wind, {diesel} "
-        f"diesel, {battery} battery) {' and '.join(breaches)}. Allow more or larger units, or "
-        "ease a limit."
+        f"diesel, {battery} battery) {' and '.join(breaches)}. Allow more or larger units, fit "
+        "them to the load, or ease a limit."
     )
 
 

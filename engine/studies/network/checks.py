@@ -33,8 +33,14 @@ def _node_faults(project: Project) -> Iterator[Fault]:
     if site.grid_node not in names:
         message = f"There is no node {quoted(site.grid_node)}. Choose one of the nodes."
         yield Fault(message, ("site", "grid_node"))
-    if not any(node.load for node in site.nodes if node.name != site.grid_node):
+    if set(names) <= {site.grid_node}:
         yield Fault("There is nothing to supply yet. Add a node, and give it a load profile.", at)
+    elif not any(node.load for node in site.nodes if node.name != site.grid_node):
+        yield (
+            Fault("No node has a load yet. Choose a load profile for each.", at)
+            if project.profiles
+            else Fault("No node has a load yet. Upload loads, or use typical ones.", ("profiles",))
+        )
     for row in repeats(names):
         yield Fault(f"Two nodes are called {quoted(names[row])}. Rename one.", (*at, row, "name"))
     for row, node in enumerate(site.nodes):
