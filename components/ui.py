@@ -48,7 +48,7 @@ def aria(label: str) -> dict[str, Any]:
 
 def icon(name: str) -> html.Span:
     mask = f"url(/assets/icons/{name}.svg)"
-    return html.Span(className="icon", style={"maskImage": mask, "WebkitMaskImage": mask})
+    return html.Span(className="mask-icon", style={"maskImage": mask, "WebkitMaskImage": mask})
 
 
 def page_header(title: str, subtitle: Element, *actions: Element) -> dmc.Group:
