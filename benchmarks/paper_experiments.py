@@ -14,7 +14,7 @@ from engine.studies.sweeps import KINDS, Sweep, standings
 
 def main() -> None:
     project = read_case(case_path("paper12")).project
-    for kind, title in KINDS.items():
+    for kind in NETWORK.sweeps:
         sweep = Sweep(project, validated(SweepPlan, {"kind": kind}), NETWORK, Unwatched()).run()
         assert sweep is not None
         rows = (
@@ -27,7 +27,9 @@ def main() -> None:
             ]
             for standing in standings(sweep)
         )
-        print_table([title, "Hypervolume", "HA", "Excess over the sweep's best", "Time"], rows)
+        print_table(
+            [KINDS[kind], "Hypervolume", "HA", "Excess over the sweep's best", "Time"], rows
+        )
 
 
 if __name__ == "__main__":

@@ -233,6 +233,7 @@ def act(
     project = home.projects.get(project_id)
     if faults := [f for f in STUDIES[project.study].check(project) if f.place[0] != "search"]:
         raise InputError(f"The site is not ready. {faults[0].message}")
+    variants_of(plan, project, STUDIES[project.study])  # another tab may have changed the study
     title = f"{KINDS[plan.kind]}, {words.counted(plan.seeds, 'seed')}"
     run_id = home.runs.enqueue(project_id, project, title, plan.model_dump_json())
     launcher.launch(run_id)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from engine.errors import InputError
 from engine.model.sweep import SweepPlan, SweepResult
 from engine.runs.job import Job
 from engine.search.metrics import excess
@@ -28,6 +29,11 @@ class Recorder(Unwatched):
 def test_variants_are_all_different(kind, count):
     variants = variants_of(SweepPlan(kind=kind), random_site(1), NETWORK)
     assert len({v.settings for v in variants}) == len({v.label for v in variants}) == count
+
+
+def test_a_sweep_of_another_study_is_refused():
+    with pytest.raises(InputError, match=r"no sweep .HCDE.*Choose: .*Each substrate alone"):
+        variants_of(SweepPlan(kind="clustering"), random_site(1), NETWORK)
 
 
 def test_a_trial_is_the_run_that_a_planner_would_get():

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InfeasibleError
+from engine.errors import InfeasibleError, InputError, listed, quoted
 from engine.model.base import revised
 from engine.model.project import Project
 from engine.model.result import Metrics, Result
@@ -35,6 +35,9 @@ PREY_FRACTIONS = (0.1, 0.25, 0.4, 0.5)
 
 def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Variant, ...]:
     """What is not varied is as the project's settings have it."""
+    if plan.kind not in study.sweeps:
+        offered = listed(KINDS[kind] for kind in study.sweeps)
+        raise InputError(f"This study has no sweep {quoted(KINDS[plan.kind])}. Choose: {offered}.")
     base = revised(
         project.search,
         algorithm=PUBLISHED,
