@@ -34,21 +34,23 @@ def _rows() -> Iterator[list[object]]:
         .integers([0, 0, 0, 1, 0, 0], [101, 51, 6, 101, 1, 1], (8192, 6))
         .astype(float)
     )
+    peers = [islands.peer_microgrid(one, hours, 0) for one in designs[:10]]
     d.simulate(designs[:1], hours, islands.PLANT)
-    own_s = seconds_of(lambda: d.simulate(designs, hours, islands.PLANT), 3) / len(designs)
-    peer_s = (
-        seconds_of(
-            lambda: [
-                microgrids.sim_operation(islands.peer_microgrid(one, hours, 0))
-                for one in designs[:10]
-            ],
-            3,
-        )
-        / 10
+    # In turns, so that a busy spell of the machine slows both alike.
+    rounds = np.array(
+        [
+            (
+                seconds_of(lambda: d.simulate(designs, hours, islands.PLANT)) / len(designs),
+                seconds_of(lambda: list(map(microgrids.sim_operation, peers))) / len(peers),
+            )
+            for _ in range(21)
+        ]
     )
+    (own_s, peer_s), ratios = np.median(rounds, axis=0), rounds[:, 1] / rounds[:, 0]
     yield [
-        "A design-year on one core",
-        f"{own_s * 1e6:.1f} µs; Microgrids.py {peer_s * 1e3:.0f} ms; {peer_s / own_s:,.0f} times",
+        f"A design-year on one core, {len(rounds)} rounds",
+        f"{own_s * 1e6:.1f} µs; Microgrids.py {peer_s * 1e3:.0f} ms; "
+        f"{np.median(ratios):,.0f} times ({ratios.min():,.0f} to {ratios.max():,.0f})",
         "1,000 times",
     ]
 

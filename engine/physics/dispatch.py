@@ -77,8 +77,8 @@ def balance(
     """The battery's power, the unserved and the spilled power, and the new charge."""
     battery_kw = max(min(rest_kw, give_kw), -take_kw)
     drawn = max(battery_kw * (1 / plant.discharge_efficiency), battery_kw * plant.charge_efficiency)
-    gap_kw = rest_kw - battery_kw
-    return battery_kw, max(gap_kw, 0.0), max(-gap_kw, 0.0), max(charge - drawn, 0.0)
+    unserved_kw, spilled_kw = max(rest_kw - give_kw, 0.0), max(battery_kw - rest_kw, 0.0)
+    return battery_kw, unserved_kw, spilled_kw, max(charge - drawn, 0.0)
 
 
 @step_kernel
@@ -115,7 +115,7 @@ def add_hour(
     worst = at + WORST_SHORT_SHARE * stride
     totals[at + ENGINE_KWH * stride] += engine_kw
     totals[at + ENGINE_UNIT_H * stride] += running
-    totals[at + CLEAN_H * stride] += 0.0 if running > 0 else 1 - is_short
+    totals[at + CLEAN_H * stride] += 0.0 if (running > 0) | (is_short > 0) else 1.0
     totals[at + RENEWABLES_SHORT_KWH * stride] += short_kw
     totals[at + UNSERVED_KWH * stride] += unserved_kw
     totals[at + SHORT_SHARES * stride] += unserved_kw * per_load
