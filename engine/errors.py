@@ -1,10 +1,17 @@
 """Mistakes in the input, told in words that a planner can act on."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 Place = tuple[str | int, ...]
+ISOLATE, END_ISOLATE = "\u2068", "\u2069"
+# Scripts that are written from right to left, and the marks that force that direction.
+_RIGHT_TO_LEFT = re.compile(
+    "[\u0590-\u08ff\u200f\u202b\u202e\ufb1d-\ufdff\ufe70-\ufefe"
+    "\U00010800-\U00010fff\U0001e800-\U0001efff]"
+)
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,20 @@ def naming(where: object) -> Iterator[None]:
         raise InputError(*(f"{where}: {fault}" for fault in error.faults)) from None
 
 
+def isolated(text: object) -> str:
+    """A user's text, to stand among other words.
+
+    A name in Arabic or Hebrew draws the figures beside it into its own direction, so that
+    "name: 3 of 12" reads "3 :name of 12". Two invisible marks fence it in.
+    """
+    text = str(text)
+    return f"{ISOLATE}{text}{END_ISOLATE}" if _RIGHT_TO_LEFT.search(text) else text
+
+
 def quoted(text: object) -> str:
     """A user's text inside a message, cut short so that it cannot flood the page."""
     text = str(text)
-    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+    return f'"{isolated(text[:60] + "…" * (len(text) > 60))}"'
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

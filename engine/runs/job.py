@@ -15,7 +15,7 @@ from engine.errors import InputError
 from engine.model.result import Result
 from engine.model.sweep import SweepPlan, SweepResult
 from engine.runs.recovery import recover
-from engine.storage.database import NotFoundError, StorageError
+from engine.storage.database import DiskFullError, NotFoundError, StorageError, is_out_of_space
 from engine.storage.runs import DocumentKind, Run, Runs, Status
 
 if TYPE_CHECKING:
@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 # A search uses every core, so a second at once would only slow both.
 SLOTS = max(1, (os.cpu_count() or 1) // 8)
 HEARTBEAT_S = 0.25
-_LAST_WRITE_RETRIES = 10
+KEEP_RESULT_S = 3600  # how long a result waits for a database that is full or away
+_KEEP_STOPPED_S = 10  # Ctrl+C must end the process
+DISK_IS_FULL = "The server's disk is full."  # the message of a run that cannot store its front
 SNAPSHOT_S = 2.0
 SNAPSHOT_SHARE_OF_TIME = 0.05
 
@@ -65,14 +67,20 @@ class Job:
             with self._beating():
                 self._work()
         except InputError as error:
-            self._runs.update(self._run_id, status=Status.FAILED, message=str(error))
+            self._fail(str(error))
         except Exception as error:
             _log.exception("Run %s failed", self._run_id)
-            message = (
-                f"Reefgrid itself failed ({type(error).__name__}). The server's log has the "
-                "details."
+            name = type(error).__name__
+            self._fail(
+                str(DiskFullError())
+                if is_out_of_space(error)
+                else f"Reefgrid itself failed ({name}). The server's log has the details."
             )
-            self._runs.update(self._run_id, status=Status.FAILED, message=message)
+
+    def _fail(self, message: str) -> None:
+        self._patiently(
+            lambda: self._runs.update(self._run_id, status=Status.FAILED, message=message)
+        )
 
     def help_with_sweep(self) -> None:
         """Take searches of a sweep that another job has claimed, and leave the run to that one."""
@@ -124,14 +132,30 @@ class Job:
             if is_whole
             else {"status": Status.CANCELLED}
         )
-        for _ in range(_LAST_WRITE_RETRIES):  # a passing fault must not cost the whole search
-            with suppress(StorageError):
-                return self._store(result, **ending)
+        return self._patiently(lambda: self._store(result, **ending))
+
+    def _patiently(self, write: Callable[[], Any]) -> None:
+        """A fault that passes must not cost the whole search."""
+        began = time.monotonic()
+        while time.monotonic() - began < (_KEEP_STOPPED_S if self.wants_stop() else KEEP_RESULT_S):
+            with self._noting_failure():
+                write()
+                return
             time.sleep(1)
-        return self._store(result, **ending)
+        write()
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        """The search goes on. A note is small, and may be stored where a result is not."""
+        try:
+            yield
+        except StorageError as error:
+            with suppress(StorageError):
+                note = DISK_IS_FULL if isinstance(error, DiskFullError) else ""
+                self._runs.update(self._run_id, message=note)
 
     def report(self, progress: "Progress") -> None:
-        with suppress(StorageError):  # the search goes on, and a later write may pass
+        with self._noting_failure():
             self._report(progress)
 
     def _report(self, progress: "Progress") -> None:
@@ -154,17 +178,20 @@ class Job:
             self._next_snapshot = now + max(SNAPSHOT_S, spent_s / SNAPSHOT_SHARE_OF_TIME)
 
     def _store(self, result: Result | SweepResult | None, **values: Any) -> None:
-        documents: dict[DocumentKind, str] = {}
+        documents: dict[DocumentKind, str | Result] = {}
         if result is not None:
             if "status" not in values:
                 result = result.model_copy(update={"stopped_early": True})
-            documents = {"result": result.to_json(), "front": json.dumps(result.front().tolist())}
+            documents = {
+                "result": result if isinstance(result, Result) else result.to_json(),
+                "front": json.dumps(result.front().tolist()),
+            }
             values |= {
                 "designs": result.size,
                 "seconds": result.seconds,
                 "evaluations": result.evaluations,
             }
-        self._runs.update(self._run_id, documents, heartbeat_at=time.time(), **values)
+        self._runs.update(self._run_id, documents, heartbeat_at=time.time(), message="", **values)
 
     def _beat(self) -> None:
         while not self._over.wait(HEARTBEAT_S):
@@ -175,5 +202,7 @@ class Job:
                     self.stop()
             except NotFoundError:
                 self.stop()
-            except Exception:  # a full disk, say; the next beat may pass
+            except StorageError:  # the next beat may pass, and the pages name the cause
+                continue
+            except Exception:
                 _log.exception("Run %s missed a heartbeat", self._run_id)

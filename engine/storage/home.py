@@ -1,17 +1,20 @@
 """The folder that holds a planner's work."""
 
 import os
+import shutil
 from pathlib import Path
 
 import platformdirs
 
 from engine.errors import InputError
-from engine.storage.database import Database
+from engine.storage.bin import Bin
+from engine.storage.database import Database, DiskFullError
 from engine.storage.projects import Projects
 from engine.storage.runs import Runs
 from engine.storage.workshops import Workshops
 
 HOME_VARIABLE, DATABASE_VARIABLE = "REEFGRID_HOME", "REEFGRID_DATABASE_URL"
+LEAST_FREE_BYTES = 4_000_000  # a large result, which SQLite writes twice
 
 
 def default_folder() -> Path:
@@ -25,6 +28,7 @@ class Home:
         self.projects = Projects(self.database)
         self.runs = Runs(self.database)
         self.workshops = Workshops(self.database)
+        self.bin = Bin(self.database)
 
     def prepare(self) -> "Home":
         """Make the folder, and bring its database up to date."""
@@ -34,6 +38,11 @@ class Home:
             raise InputError(f"{self.folder}: {error.strerror}. Name another --home.") from None
         self.database.migrate()
         return self
+
+    def check_space(self) -> None:
+        """Raise DiskFullError if the folder's disk or the database's is full."""
+        if shutil.disk_usage(self.folder).free < LEAST_FREE_BYTES or self.database.is_full():
+            raise DiskFullError
 
     def private_folder(self, name: str) -> Path:
         folder = self.folder / name

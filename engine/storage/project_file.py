@@ -14,7 +14,7 @@ from typing import Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from engine.errors import InputError
-from engine.model.base import Model
+from engine.model.base import LONGEST_NAME, Model
 from engine.model.project import Project
 from engine.model.result import Result
 from engine.model.sweep import SweepResult
@@ -22,7 +22,7 @@ from engine.model.workshop import MOST_PARTICIPANTS, Response, Workshop
 from engine.readers.tables.packed import is_zip, open_zip
 from engine.storage.home import Home
 from engine.storage.projects import insert_project
-from engine.storage.runs import DocumentKind, Run, Status, insert_run
+from engine.storage.runs import Documents, Run, Status, insert_run
 from engine.storage.workshops import insert_workshop
 
 SUFFIX = ".reefgrid"
@@ -42,6 +42,7 @@ class RunRecord(Model):
     seconds: float = Field(ge=0)
     evaluations: int = Field(ge=0, le=2**62)
     plan: str | None
+    name: str = Field(default="", max_length=LONGEST_NAME)
 
 
 class WorkshopRecord(Model):
@@ -182,7 +183,7 @@ def import_project(home: Home, raw: bytes) -> str:
     return project_id
 
 
-def _documents(run: PackedRun) -> tuple[dict[DocumentKind, str], int]:
+def _documents(run: PackedRun) -> tuple[Documents, int]:
     if run.result is None:
         return {}, 0
     try:
@@ -190,4 +191,5 @@ def _documents(run: PackedRun) -> tuple[dict[DocumentKind, str], int]:
         front = json.dumps(result.front().tolist())
     except ValueError as error:
         raise _unreadable(error) from None
-    return {"result": run.result, "front": front}, result.size
+    stored = result if isinstance(result, Result) else run.result
+    return {"result": stored, "front": front}, result.size

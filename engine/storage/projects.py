@@ -4,15 +4,18 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
 from engine.errors import InputError
 from engine.model.base import LONGEST_NAME, revised
+from engine.model.changes import described
 from engine.model.edits import changed_paths
 from engine.model.project import Project
+from engine.storage import history
 from engine.storage.database import Database, NotFoundError, new_id
-from engine.storage.schema import projects, runs, series
+from engine.storage.schema import in_use, projects, runs, series
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,15 @@ def from_document(connection: sa.Connection, project_id: str, document: str) -> 
     return Project.model_validate_json(document, context={"series": StoredSeries()})
 
 
+def _row(connection: sa.Connection, project_id: str) -> sa.Row[Any]:
+    query = projects.select().where(projects.c.id == project_id, in_use(projects))
+    if row := connection.execute(query).first():
+        return row
+    raise NotFoundError("This project was deleted. Look in the bin, or choose one under Projects.")
+
+
 def load_project(connection: sa.Connection, project_id: str) -> Project:
-    document = connection.scalar(sa.select(projects.c.document).filter_by(id=project_id))
-    if document is None:
-        raise NotFoundError("This project no longer exists. Choose one under Projects.")
-    return from_document(connection, project_id, document)
+    return from_document(connection, project_id, _row(connection, project_id).document)
 
 
 def insert_project(connection: sa.Connection, project: Project) -> str:
@@ -67,7 +74,7 @@ def insert_project(connection: sa.Connection, project: Project) -> str:
     return project_id
 
 
-def _save(connection: sa.Connection, project_id: str, project: Project) -> None:
+def _save(connection: sa.Connection, project_id: str, project: Project, **values: Any) -> None:
     connection.execute(
         projects.update()
         .filter_by(id=project_id)
@@ -76,8 +83,28 @@ def _save(connection: sa.Connection, project_id: str, project: Project) -> None:
             document=to_document(connection, project_id, project),
             revision=projects.c.revision + 1,
             updated_at=time.time(),
+            **values,
         )
     )
+
+
+def _replace(
+    connection: sa.Connection,
+    row: sa.Row[Any],
+    before: Project,
+    after: Project,
+    writer: Writer | None,
+) -> None:
+    """A writer may not overwrite what another has changed since the revision that it shows."""
+    paths = list(changed_paths(before, after))
+    last = {path: Writer(*own) for path, own in json.loads(row.writers or "{}").items()}
+    if writer and any(
+        last[p].tab != writer.tab and last[p].revision > writer.revision for p in paths if p in last
+    ):
+        raise InputError("This was changed in another tab or window. Reload the page to see that.")
+    last |= dict.fromkeys(paths, Writer(writer.tab if writer else "", row.revision + 1))
+    writers = json.dumps({path: (own.tab, own.revision) for path, own in last.items()})
+    _save(connection, row.id, after, writers=writers)
 
 
 class Projects:
@@ -86,17 +113,18 @@ class Projects:
 
     def summaries(self) -> list[ProjectSummary]:
         """The latest changed first."""
-        count = sa.select(sa.func.count()).where(runs.c.project_id == projects.c.id)
+        count = sa.select(sa.func.count()).where(runs.c.project_id == projects.c.id, in_use(runs))
         query = sa.select(
             projects.c.id, projects.c.name, projects.c.updated_at, count.scalar_subquery()
-        )
+        ).where(in_use(projects))
         with self._database.reading() as connection:
             rows = connection.execute(query.order_by(projects.c.updated_at.desc()))
             return [ProjectSummary(*row) for row in rows]
 
     def name(self, project_id: str) -> str | None:
         with self._database.reading() as connection:
-            return connection.scalar(sa.select(projects.c.name).filter_by(id=project_id))
+            query = sa.select(projects.c.name).filter_by(id=project_id).where(in_use(projects))
+            return connection.scalar(query)
 
     def get(self, project_id: str) -> Project:
         with self._database.reading() as connection:
@@ -108,40 +136,53 @@ class Projects:
 
     def with_revision(self, project_id: str) -> tuple[Project, int]:
         with self._database.reading() as connection:
-            return load_project(connection, project_id), connection.execute(
-                sa.select(projects.c.revision).filter_by(id=project_id)
-            ).scalar_one()
+            row = _row(connection, project_id)
+            return from_document(connection, project_id, row.document), row.revision
 
     def change(
-        self, project_id: str, edit: Callable[[Project], Project], writer: Writer | None = None
+        self,
+        project_id: str,
+        edit: Callable[[Project], Project],
+        writer: Writer | None = None,
+        label: str = "",
     ) -> Project:
         """Apply an edit to the project as it is now, so that edits of other parts are kept.
 
-        A writer may not overwrite what another has changed since the revision that it shows.
+        It can be undone under its label, or else under a description of what it changed.
         """
         with self._database.writing() as connection:
-            before = load_project(connection, project_id)
+            row = _row(connection, project_id)
+            before = from_document(connection, project_id, row.document)
             after = edit(before)
-            if paths := list(changed_paths(before, after)):
-                revision, record = connection.execute(
-                    sa.select(projects.c.revision, projects.c.writers).filter_by(id=project_id)
-                ).one()
-                last = {path: Writer(*own) for path, own in json.loads(record or "{}").items()}
-                if writer and any(
-                    last[p].tab != writer.tab and last[p].revision > writer.revision
-                    for p in paths
-                    if p in last
-                ):
-                    raise InputError(
-                        "This was changed in another tab or window. Reload the page to see that."
-                    )
-                last |= dict.fromkeys(paths, Writer(writer.tab if writer else "", revision + 1))
-                _save(connection, project_id, after)
-                record = json.dumps({path: (own.tab, own.revision) for path, own in last.items()})
-                connection.execute(
-                    projects.update().filter_by(id=project_id).values(writers=record)
-                )
+            if after != before:
+                _replace(connection, row, before, after, writer)
+                label = label or described(before, after)
+                history.record(connection, project_id, row.document, label)
             return after
+
+    def next_changes(self, project_id: str) -> history.NextChanges:
+        with self._database.reading() as connection:
+            return history.next_changes(connection, project_id)
+
+    def undo(self, project_id: str, writer: Writer | None = None) -> str | None:
+        """The label of the change that was undone. None if there is no change left."""
+        return self._swap(project_id, writer, is_redo=False)
+
+    def redo(self, project_id: str, writer: Writer | None = None) -> str | None:
+        """The label of the change that was made again. None if none was undone."""
+        return self._swap(project_id, writer, is_redo=True)
+
+    def _swap(self, project_id: str, writer: Writer | None, is_redo: bool) -> str | None:
+        with self._database.writing() as connection:
+            row = _row(connection, project_id)
+            if not (swapped := history.swap(connection, project_id, row.document, is_redo)):
+                return None
+            label, document = swapped
+            before, after = (
+                from_document(connection, project_id, one) for one in (row.document, document)
+            )
+            _replace(connection, row, before, after, writer)
+            return label
 
     def duplicate(self, project_id: str) -> str:
         """A copy of the inputs, without the runs."""
@@ -149,6 +190,6 @@ class Projects:
         return self.add(revised(project, name=f"{project.name[: LONGEST_NAME - 7]} (copy)"))
 
     def delete(self, project_id: str) -> None:
-        """Its runs go with it; a job that is under way notices, and ends."""
+        """For good, without the bin. Its runs go with it, and a job that is under way ends."""
         with self._database.writing() as connection:
             connection.execute(projects.delete().filter_by(id=project_id))

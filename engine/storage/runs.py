@@ -1,22 +1,27 @@
 """Stored runs. This table owns their state: jobs write to it, and pages poll it."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
 from engine.errors import InputError
+from engine.model.base import LONGEST_NAME
 from engine.model.project import Project
+from engine.model.result import Result
 from engine.storage.database import Database, NotFoundError, new_id
+from engine.storage.packing import pack, unpack_result, unpack_text
 from engine.storage.projects import from_document, load_project, to_document
-from engine.storage.schema import run_documents, runs, workshops
+from engine.storage.schema import in_use, run_documents, runs, workshops
 from engine.storage.trials import StoredTrials
 
 MOST_UNFINISHED = 8
 
 DocumentKind = Literal["inputs", "front", "result"]
+Documents = Mapping[DocumentKind, str | Result]
 
 
 class Status(StrEnum):
@@ -53,6 +58,7 @@ class Run:
     evaluations: int
     designs: int  # in the stored result; for a sweep, its searches
     plan: str | None  # what a sweep tries, as JSON; None for a single run
+    name: str = ""  # the planner's, which is shown in place of the title
 
     @property
     def is_over(self) -> bool:
@@ -66,14 +72,23 @@ class Run:
 
 
 def _gone() -> NotFoundError:
-    return NotFoundError("This run no longer exists. Choose another, or start one under Optimize.")
+    return NotFoundError("This run was deleted. Look in the bin, or start one under Optimize.")
+
+
+def _checked_name(name: str) -> str:
+    name = " ".join(name.replace("\0", "").split())
+    if len(name) > LONGEST_NAME:
+        raise InputError(f"A run's name can have at most {LONGEST_NAME} characters. Shorten it.")
+    return name
 
 
 class Runs:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def enqueue(self, project_id: str, inputs: Project, title: str, plan: str | None = None) -> str:
+    def enqueue(
+        self, project_id: str, inputs: Project, title: str, plan: str | None = None, name: str = ""
+    ) -> str:
         """Queue a run on a snapshot of the inputs."""
         with self._database.writing() as connection:
             load_project(connection, project_id)
@@ -85,9 +100,13 @@ class Runs:
             last = connection.scalar(
                 sa.select(sa.func.max(runs.c.number)).where(runs.c.project_id == project_id)
             )
-            return insert_run(
-                connection, project_id, inputs, {}, number=(last or 0) + 1, title=title, plan=plan
-            )
+            values = {"title": title, "plan": plan, "name": _checked_name(name)}
+            return insert_run(connection, project_id, inputs, {}, number=(last or 0) + 1, **values)
+
+    def rename(self, run_id: str, name: str) -> None:
+        """With an empty name, the run is shown by its title again."""
+        if not self.update(run_id, only_if=tuple(Status), name=_checked_name(name)):
+            raise _gone()
 
     def get(self, run_id: str) -> Run:
         with self._database.reading() as connection:
@@ -106,33 +125,42 @@ class Runs:
 
     def inputs(self, run: Run) -> Project:
         with self._database.reading() as connection:
-            document = _document(connection, run.id, "inputs", run_documents.c.content)
-            if document is None:
+            if not (row := _document(connection, run.id, "inputs")):
                 raise _gone()
-            return from_document(connection, run.project_id, document)
+            return from_document(connection, run.project_id, document_text(row))
 
     def document(self, run_id: str, kind: DocumentKind) -> str | None:
         with self._database.reading() as connection:
-            return _document(connection, run_id, kind, run_documents.c.content)
+            row = _document(connection, run_id, kind)
+        return document_text(row) if row else None
+
+    def result(self, run_id: str) -> Result:
+        """Of a single run. This is much faster than reading its document."""
+        with self._database.reading() as connection:
+            if not (row := _document(connection, run_id, "result")):
+                raise _gone()
+        return unpack_result(row.packed) if row.packed else Result.model_validate_json(row.content)
 
     def revision(self, run_id: str, kind: DocumentKind) -> int | None:
         """It changes whenever the document does."""
         with self._database.reading() as connection:
-            return _document(connection, run_id, kind, run_documents.c.revision)
+            query = sa.select(run_documents.c.revision).filter_by(run_id=run_id, kind=kind)
+            return connection.scalar(query)
 
     def update(
         self,
         run_id: str,
-        documents: dict[DocumentKind, str] | None = None,
+        documents: Documents | None = None,
         only_if: tuple[Status, ...] = UNFINISHED,
         **values: Any,
     ) -> bool:
         """Change a run, and its documents with it. False if it is gone, or in another state."""
         change = runs.update().where(runs.c.id == run_id, runs.c.status.in_(only_if))
+        packed = {kind: pack(document) for kind, document in (documents or {}).items()}
         with self._database.writing() as connection:
             if not connection.execute(change.values(**values)).rowcount:
                 return False
-            for kind, content in (documents or {}).items():
+            for kind, content in packed.items():
                 _put(connection, run_id, kind, content)
         return True
 
@@ -155,6 +183,7 @@ class Runs:
             self.update(run_id, cancelled_at=sa.func.coalesce(runs.c.cancelled_at, time.time()))
 
     def delete(self, run_id: str) -> None:
+        """For good, without the bin."""
         with self._database.writing() as connection:
             if connection.scalar(sa.select(workshops.c.id).filter_by(run_id=run_id).limit(1)):
                 raise InputError(
@@ -167,7 +196,7 @@ def insert_run(
     connection: sa.Connection,
     project_id: str,
     inputs: Project,
-    documents: dict[DocumentKind, str],
+    documents: Documents,
     **values: Any,
 ) -> str:
     run_id, now = new_id(), time.time()
@@ -180,22 +209,30 @@ def insert_run(
         "inputs": to_document(connection, project_id, inputs),
         **documents,
     }.items():
-        _put(connection, run_id, kind, content)
+        _put(connection, run_id, kind, pack(content))
     return run_id
 
 
 def _select(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[Run]:
-    query = runs.select().where(condition).order_by(runs.c.created_at, runs.c.number)
-    return [Run(**row) for row in connection.execute(query).mappings()]
+    query = sa.select(*(runs.c[field.name] for field in fields(Run))).where(condition, in_use(runs))
+    return [
+        Run(*row) for row in connection.execute(query.order_by(runs.c.created_at, runs.c.number))
+    ]
 
 
-def _document(connection: sa.Connection, run_id: str, kind: str, column: sa.Column[Any]) -> Any:
-    return connection.scalar(sa.select(column).filter_by(run_id=run_id, kind=kind))
+def _document(connection: sa.Connection, run_id: str, kind: str) -> sa.Row[Any] | None:
+    return connection.execute(run_documents.select().filter_by(run_id=run_id, kind=kind)).first()
 
 
-def _put(connection: sa.Connection, run_id: str, kind: str, content: str) -> None:
+def document_text(row: sa.Row[Any]) -> str:
+    """Of a row of `run_documents`."""
+    return unpack_text(row.packed) if row.packed else row.content
+
+
+def _put(connection: sa.Connection, run_id: str, kind: str, packed: bytes) -> None:
+    values = {"content": "", "packed": packed}
     change = run_documents.update().filter_by(run_id=run_id, kind=kind)
-    revised = change.values(content=content, revision=run_documents.c.revision + 1)
+    revised = change.values(**values, revision=run_documents.c.revision + 1)
     if not connection.execute(revised).rowcount:
-        row = {"run_id": run_id, "kind": kind, "revision": 1, "content": content}
+        row = {"run_id": run_id, "kind": kind, "revision": 1, **values}
         connection.execute(run_documents.insert(), row)

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from engine.errors import InputError
 from engine.model.workshop import MOST_PARTICIPANTS, Response, Workshop
 from engine.storage.database import Database, NotFoundError, new_id
-from engine.storage.schema import responses, runs, workshops
+from engine.storage.schema import in_use, responses, runs, workshops
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ def _digest(secret: str) -> str:
 
 # A room answers all at once, and building a statement takes longer than running it.
 _BY_ID, _BY_TOKEN = (
-    workshops.select().where(workshops.c[key] == sa.bindparam("key")) for key in ("id", "token")
+    workshops.select().where(workshops.c[key] == sa.bindparam("key"), in_use(workshops))
+    for key in ("id", "token")
 )
 _TOUCH = (
     workshops.update()
@@ -163,7 +164,8 @@ class Workshops:
     def of_project(self, project_id: str) -> list[StoredWorkshop]:
         """The newest first."""
         with self._database.reading() as connection:
-            query = workshops.select().join(runs).where(runs.c.project_id == project_id)
+            query = workshops.select().join(runs)
+            query = query.where(runs.c.project_id == project_id, in_use(workshops))
             return [
                 _stored(row)
                 for row in connection.execute(query.order_by(workshops.c.created_at.desc()))
@@ -241,5 +243,6 @@ class Workshops:
             _touch(connection, workshop_id, token=new_token())
 
     def delete(self, workshop_id: str) -> None:
+        """For good, without the bin."""
         with self._database.writing() as connection:
             connection.execute(workshops.delete().filter_by(id=workshop_id))

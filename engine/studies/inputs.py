@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from engine.errors import Fault, Place, listed, quoted
+from engine.errors import Fault, Place, isolated, listed, quoted
 from engine.model.project import Project
 
 
@@ -50,5 +50,5 @@ def hour_faults(
             len(s): "the weather" for s in (weather.sunshine_w_m2, weather.wind_speed_ms) if s
         }
     if len(hours) > 1:
-        counts = " and ".join(f"{name} has {count:,}" for count, name in hours.items())
+        counts = " and ".join(f"{isolated(name)} has {count:,}" for count, name in hours.items())
         yield Fault(f"All must cover the same hours, but {counts}. Replace one.", ("profiles",))

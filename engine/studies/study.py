@@ -10,7 +10,7 @@ import numpy as np
 from engine import __version__
 from engine.arrays import Bools, Floats
 from engine.decision.compromise import max_min, topsis
-from engine.errors import Fault, InfeasibleError, InputError, listed, quoted
+from engine.errors import Fault, InfeasibleError, InputError, isolated, listed, quoted
 from engine.model.grid import Grid
 from engine.model.project import Project
 from engine.model.result import Compromise, Design, Result, front_of
@@ -52,7 +52,7 @@ class Measure:
         return self.offset + self.scale * value
 
     def unit_in(self, project: Project) -> str:
-        return self.unit.replace(CURRENCY, project.economics.currency)
+        return self.unit.replace(CURRENCY, isolated(project.economics.currency))
 
     def heading(self, project: Project) -> str:
         return f"{self.title}, {self.unit_in(project)}".rstrip(", ")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Ints
+from engine.errors import isolated
 from engine.model.base import revised
 from engine.model.goals import GOALS, GoalWeights
 from engine.model.project import Project
@@ -109,7 +110,10 @@ def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Res
                 else {"notes": ("Not every design was tried, so the front is not proven.",)}
             )
         second = plain.model_copy(update=proof | {"history": History()})
-        notes = (*second.notes, *_beaten_choices(found, plain, project.economics.currency))
+        notes = (
+            *second.notes,
+            *_beaten_choices(found, plain, isolated(project.economics.currency)),
+        )
         return found.model_copy(update=proof | {"second_front": second, "notes": notes})
 
     run_search(

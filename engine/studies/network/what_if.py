@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from engine.errors import InputError, quoted
+from engine.errors import InputError, isolated, quoted
 from engine.model.base import Model, Name
 from engine.model.equipment import Material
 from engine.model.project import Project
@@ -60,7 +60,7 @@ def _move_unit(project: Project, units: dict[str, Counter[str]], move: UnitMove)
     target = project.site.nodes[node_index(project.site)[move.end]]
     if not units.get(move.kind, Counter())[move.start]:
         raise InputError(
-            f"{quoted(move.start)} has no {move.kind} unit. Choose a node that has one."
+            f"{quoted(move.start)} has no {isolated(move.kind)} unit. Choose a node that has one."
         )
     if target.junction or target.name == project.site.grid_node:
         raise InputError(
