@@ -1,13 +1,12 @@
 // The browser's half of fields.py and tables.py in components/widgets.
 (() => {
   const MOST_MESSAGES = 5;
-  const LOST_AFTER_MS = 10000;
-  const tables = {}; // by path: the request under way, and the cells at fault
+  const tables = {}; // by path: the cells at fault
   let profiles = [];
   let lastId = 0;
 
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const stateOf = (path) => (tables[path] ??= { turn: 0, faulty: new Set() });
+  const stateOf = (path) => (tables[path] ??= { faulty: new Set() });
 
   function apiOf(path) {
     try {
@@ -23,14 +22,10 @@
     return rows;
   }
 
-  // One request at a time, so that an earlier edit cannot land on top of a later one.
-  function send(path) {
-    const table = stateOf(path);
-    const api = apiOf(path);
-    table.waiting = Date.now() - (table.sentAt ?? 0) < LOST_AFTER_MS;
-    if (table.waiting || !api) return;
-    table.sentAt = Date.now();
-    setProps({ type: "table-rows", path }, { data: { rows: rowsOf(api), turn: ++table.turn } });
+  // A delete or a paste is in bulk: the server then says what it did.
+  function send(path, isBulk) {
+    const data = { rows: rowsOf(apiOf(path)), is_bulk: isBulk, turn: ++lastId };
+    setProps({ type: "table-rows", path }, { data });
   }
 
   function newRow(api) {
@@ -54,7 +49,7 @@
       return;
     }
     if (source.type === "table-delete") api.applyTransaction({ remove: api.getSelectedRows() });
-    send(source.path);
+    send(source.path, source.type === "table-delete");
   }
 
   function showTableFaults(path, receipt, faults) {
@@ -85,7 +80,7 @@
   }
 
   function showFaults(state) {
-    const [, refusals, receipts] = window.dash_clientside.callback_context.inputs_list;
+    const { inputs_list: [, refusals, receipts], triggered } = window.dash_clientside.callback_context;
     profiles = state.profiles;
     for (const { id, value } of refusals) {
       const fault = state.faults.find(({ place }) => place.join(".") === id.path);
@@ -100,11 +95,10 @@
       table.latest = [value, state.faults];
       table.retried = false;
       showTableFaults(id.path, ...table.latest);
-      if (table.sentAt && value.turn === table.turn) {
-        table.sentAt = undefined;
-        if (table.waiting) send(id.path);
-      }
     }
+    const isRefusal = ({ value }) => typeof value === "string" || value?.refused?.length > 0;
+    window.reefgridSaving.setRefused([...refusals, ...receipts].filter(isRefusal).length);
+    window.reefgridPage.setLastRefused(triggered.some((one) => isRefusal(one) && !one.value.is_changed));
     return window.dash_clientside.no_update;
   }
 
@@ -136,7 +130,7 @@
       changes[existing ? "update" : "add"].push(row);
     });
     api.applyTransaction(changes);
-    send(path);
+    send(path, true);
   }
 
   function pasted(cell, column) {

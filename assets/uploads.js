@@ -11,9 +11,7 @@
     const subject = files.length > 1 ? "These files have" : `${files[0].name} has`;
     const remedy = files.length > 1 ? "Upload fewer at once." : "Split it, or export longer time steps.";
     const message = `${subject} ${megabytes(size)}, and the limit is ${megabytes(zone.dataset.largestBytes)}. ${remedy}`;
-    window.dash_clientside.set_props("notifications", {
-      sendNotifications: [{ id: `large${Date.now()}`, action: "show", color: "red", autoClose: 12000, message }],
-    });
+    window.reefgridPage.warn(message);
     if (event.type === "change") event.target.value = "";
   }
   document.addEventListener("change", refuseLarge, true);

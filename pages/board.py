@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_
 from components.results import result_header
 from components.results.view import Choice
 from components.results.views import view_of
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import blocks, charts, ui, uploads, words
 from components.workshop import findings, people
 from components.workshop.findings import Room, room_of
@@ -17,16 +17,18 @@ from components.workshop.house import RERUN_LABEL, house_panel, run_with_house
 from components.workshop.people import action_id, control_id
 from engine.model.base import revised
 from engine.model.workshop import Response, Workshop
+from engine.storage.database import NotFoundError, StorageError
 from engine.workshop.sheet import read_sheet
 from engine.workshop.tally import Tally
 
 _POLL_MS = 1000
 _ID = State("board-id", "data")
+_JOINING = ("invitation", "attendance")
 _CHART_HEIGHT = "max(340px, 100vh - 380px)"
 
 
 @ui.page
-def layout(workshop_id: str = "", **_: str) -> ui.Element:
+def layout(workshop_id: str = "", tab: str = "", **_: str) -> ui.Element:
     room = room_of(workshop_id)
     workshop, run = room.stored.workshop, room.outcome.run
     actions = [
@@ -53,8 +55,10 @@ def layout(workshop_id: str = "", **_: str) -> ui.Element:
         ]
     joining = ui.card(
         "Take part",
-        dmc.Stack(id="board-invitation", gap="xs"),
-        dmc.Stack(id="board-attendance", gap="xs"),
+        ui.live(
+            dmc.Stack([dmc.Stack(id=f"board-{part}", gap="xs") for part in _JOINING], gap="sm"),
+            "Nobody can join now, and new answers do not show. They wait on the phones.",
+        ),
         h="100%",
     )
     weights = ui.card(
@@ -97,7 +101,7 @@ def layout(workshop_id: str = "", **_: str) -> ui.Element:
             *actions,
         ),
         ui.columns((2.6, joining), (4.4, weights), (5, design)),
-        ui.tabs(labels, {key: panels[key] for key in labels}, "firmness", id="board-tabs"),
+        ui.tabs(labels, {key: panels[key] for key in labels}, tab, id="board-tabs"),
         html.Div(
             [
                 dcc.Store(id="board-id", data=workshop_id),
@@ -117,7 +121,13 @@ def layout(workshop_id: str = "", **_: str) -> ui.Element:
     prevent_initial_call=True,
 )
 def poll(_ticks: int, shown: int, workshop_id: str) -> Any:
-    revision = workspace.home().workshops.get(workshop_id).revision
+    try:
+        revision = workspace.home().workshops.get(workshop_id).revision
+    except NotFoundError:  # the page then says that it is gone
+        ui.redraw()
+        return no_update
+    except StorageError:  # assets/health.js names the cause
+        return no_update
     return no_update if revision == shown else revision
 
 
@@ -203,6 +213,7 @@ def draw_tab(_revision: int, tab: str, workshop_id: str) -> Any:
     _ID,
     prevent_initial_call=True,
 )
+@saving.in_order
 def count(method: str, weights: list[Any], workshop_id: str) -> None:
     def edit(workshop: Workshop, _responses: list[Response]) -> Workshop:
         given = {
@@ -218,9 +229,10 @@ def count(method: str, weights: list[Any], workshop_id: str) -> None:
 
 
 @callback(Input(action_id(ALL, ALL), "n_clicks"), _ID, prevent_initial_call=True)
+@saving.in_order
 def act(_clicks: list[int | None], workshop_id: str) -> None:
     pressed, workshops, room = ui.pressed(), workspace.home().workshops, room_of(workshop_id)
-    action, project_id = pressed["name"], room.outcome.run.project_id
+    action = pressed["name"]
 
     def edit(workshop: Workshop, responses: list[Response]) -> Workshop:
         if action == "close":
@@ -244,10 +256,11 @@ def act(_clicks: list[int | None], workshop_id: str) -> None:
     else:
         workshops.change(workshop_id, edit)
     if action in ("close", "revoke"):
-        ui.reopen(workspace.project_url(project_id, f"workshops/{workshop_id}"))
+        ui.redraw()
 
 
 @callback(Input("board-upload", "contents"), _ID, prevent_initial_call=True)
+@saving.in_order
 def import_answers(contents: str, workshop_id: str) -> None:
     ui.pressed()
     set_props("board-upload", {"contents": None})
@@ -260,6 +273,7 @@ def import_answers(contents: str, workshop_id: str) -> None:
     )
 
 
+ui.keep_in_address("board-tabs")
 dash.register_page(
     __name__,
     path_template="/projects/<project_id>/workshops/<workshop_id>",

@@ -6,12 +6,12 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
-from components.runs import comparison, launcher, run_status
+from components.runs import comparison, launcher, run_actions, run_status
 from components.runs.sweep_view import MEASURES, sweep_view
-from components.server import workspace
+from components.server import saving, workspace
 from components.site.study_picker import study_picker
 from components.studies.registry import INTERFACES
-from components.widgets import charts, ui, words
+from components.widgets import charts, deleting, ui, words
 from engine.errors import InputError
 from engine.model.base import validated
 from engine.model.sweep import SweepPlan, SweepResult
@@ -77,6 +77,7 @@ def _sweeps_panel(study: str) -> ui.Element:
             "id": {"type": "sweep-plan", "name": name},
             "label": info.title,
             "value": info.default or "",
+            **ui.kept_in_tab(study),
         }
         if name == "kind":
             data = [{"value": key, "label": KINDS[key]} for key in STUDIES[study].sweeps]
@@ -109,9 +110,12 @@ def _sweeps_panel(study: str) -> ui.Element:
                 allowDeselect=False,
                 w=240,
             ),
+            dmc.Group(id="sweep-actions", gap=0),
             dmc.Button("Cancel", id="sweep-cancel", variant="default", display="none"),
             html.Div(
-                ui.confirmed_button("Delete", "sweep-delete", "Delete this sweep?"),
+                ui.confirmed_button(
+                    "Delete", "sweep-delete", deleting.question("this sweep", None)
+                ),
                 id="sweep-deletable",
             ),
         ],
@@ -127,12 +131,13 @@ def _sweeps_panel(study: str) -> ui.Element:
             ),
             dcc.Interval(id="sweep-poll", interval=2 * run_status.POLL_MS, disabled=True),
             dcc.Store(id="sweep-drawn"),
+            run_actions.dialog(),
         ]
     )
 
 
 @ui.page
-def layout(project_id: str = "", **_: str) -> ui.Element:
+def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
     latest = next(iter(workspace.home().runs.of_project(project_id)), None)
     panels = {
@@ -148,7 +153,7 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
         ui.tabs(
             {name: name for name in panels},
             panels,
-            "Sweeps" if latest and latest.plan else "Runs",
+            tab or ("Sweeps" if latest and latest.plan else "Runs"),
             id="compare-tabs",
         ),
         html.Div(dcc.Store(id=workspace.PROJECT_ID, data=project_id), hidden=True),
@@ -221,6 +226,7 @@ def size_up(values: list[Any], project_id: str) -> str:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def act(
     _start: int, _cancel: int, _delete: int, values: list[Any], shown: str, project_id: str
 ) -> Any:
@@ -229,7 +235,7 @@ def act(
         home.runs.cancel(shown)
         return no_update
     if pressed == "sweep-delete":
-        home.runs.delete(shown)
+        deleting.delete(shown)
         return None
     if not (plan := _plan(values)):
         return no_update
@@ -238,9 +244,7 @@ def act(
         raise InputError(f"The site is not ready. {faults[0].message}")
     variants_of(plan, project, STUDIES[project.study])  # another tab may have changed the study
     title = f"{KINDS[plan.kind]}, {words.counted(plan.seeds, 'seed')}"
-    run_id = home.runs.enqueue(project_id, project, title, plan.model_dump_json())
-    launcher.launch(run_id)
-    return run_id
+    return launcher.queue_run(project_id, project, title, plan.model_dump_json())
 
 
 @callback(
@@ -267,6 +271,7 @@ def poll(
         set_props("sweep-area", {"display": "flex"})
         set_props("sweep-shown", {"data": _options(sweeps), "value": run.id})
         set_props("sweep-cancel", {"display": "none" if run.is_over else "block"})
+        set_props("sweep-actions", {"children": run_actions.buttons(run)})
         set_props("sweep-deletable", {"hidden": not run.is_over})
         document = runs.document(run.id, "result")
         view = document and sweep_view(
@@ -277,6 +282,7 @@ def poll(
     return now, run.is_over
 
 
+ui.keep_in_address("compare-tabs")
 dash.register_page(
     __name__,
     path_template="/projects/<project_id>/compare",

@@ -10,12 +10,12 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components.results import explorer
-from components.runs import launcher, run_status
+from components.runs import launcher, run_actions, run_status
 from components.runs.search_form import search_form, with_form
-from components.server import workspace
+from components.server import saving, workspace
 from components.site.checklist import checklist, lacking
 from components.site.study_picker import study_picker
-from components.widgets import charts, editing, ui, words
+from components.widgets import charts, deleting, editing, ui, words
 from components.widgets.fields import field_id
 from engine.errors import InputError
 from engine.storage.runs import Run, Status
@@ -29,7 +29,14 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
     project, revision = workspace.home().projects.with_revision(project_id)
     faults = lacking(project, project.study)
     start = dmc.Button("Start the search", id="run-start", size="md", disabled=bool(faults))
-    settings = ui.card("Search", start, html.Div(id="run-refusal"), *search_form(project))
+    name = dmc.TextInput(
+        id="run-label",
+        label="Name of the run",
+        placeholder=f"Optional, {run_actions.NAME_EXAMPLE}",
+        value="",
+        **ui.kept_in_tab(project_id),
+    )
+    settings = ui.card("Search", start, html.Div(id="run-refusal"), name, *search_form(project))
     live = ui.card(
         html.Span(id="run-name"),
         html.Div(id="run-progress"),
@@ -51,6 +58,7 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
         dcc.Interval(id="run-poll", interval=run_status.POLL_MS, disabled=True),
         dcc.Store(id="run-shown", data={}),
         dcc.Store(id="run-changed"),
+        run_actions.dialog(),
     ]
 
 
@@ -61,19 +69,23 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
     State(field_id(ALL), "id"),
     State(field_id(ALL), "value"),
     State(workspace.PROJECT_ID, "data"),
+    State("run-label", "value"),
     prevent_initial_call=True,
     running=[(Output("run-start", "loading"), True, False)],
 )
+@saving.in_order
 def start(
-    _clicks: int, ids: list[dict[str, str]], values: list[Any], project_id: str
+    _clicks: int, ids: list[dict[str, str]], values: list[Any], project_id: str, name: str = ""
 ) -> tuple[Any, Any]:
     ui.pressed()
     try:
         project = editing.save(project_id, lambda stored: with_form(stored, ids, values))[1]
-        return None, launcher.start_run(project_id, project)
+        run_id = launcher.start_run(project_id, project, name=name or "")
     except InputError as error:
         set_props("search-details", {"value": "open"})
         return dmc.Alert(str(error), color="red", py="xs"), no_update
+    set_props("run-label", {"value": ""})
+    return None, run_id
 
 
 @callback(
@@ -82,14 +94,15 @@ def start(
     State("run-shown", "data"),
     prevent_initial_call=True,
 )
+@saving.independent
 def act_on_run(_clicks: int, _others: list[int | None], shown: dict[str, Any]) -> None:
     pressed, runs = ui.pressed(), workspace.home().runs
     target = {"run": shown["id"], "action": "Cancel"} if pressed == "run-cancel" else pressed
     if target["action"] == _AGAIN:
         run = runs.get(target["run"])
-        launcher.start_run(run.project_id, runs.inputs(run))
+        launcher.start_run(run.project_id, runs.inputs(run), name=run.name)
     else:
-        (runs.cancel if target["action"] == "Cancel" else runs.delete)(target["run"])
+        (runs.cancel if target["action"] == "Cancel" else deleting.delete)(target["run"])
     set_props("run-changed", {"data": time.time()})
 
 
@@ -111,7 +124,7 @@ def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> 
         "id": run and run.id,
         "front": run and [run.id, home.runs.revision(run.id, "front")],
         "progress": run and run_status.sentence(run),
-        "list": [[other.id, other.status] for other in runs],
+        "list": [[other.id, other.status, other.name] for other in runs],
     }
     if not shown or now["front"] != shown["front"]:
         set_props("run-front", {"figure": _front(run)})
@@ -149,9 +162,17 @@ def _front(run: Run | None) -> charts.Figure:
 
 
 def _run_list(runs: list[Run]) -> ui.Element:
+    if not runs:
+        return None
     rows = []
+    with_workshop = {
+        held.run_id for held in workspace.home().workshops.of_project(runs[0].project_id)
+    }
     for run in runs:
-        action = "Delete" if run.is_over else "Cancel"
+        action, question = "Cancel", f"Cancel run {run.number}?"
+        if run.is_over:
+            holder = run.id if run.id in with_workshop else None
+            action, question = "Delete", deleting.question(f"run {run.number}", holder)
         identity = {"type": "run-action", "run": run.id, "action": action}
         again = dmc.Button(
             _AGAIN, id=identity | {"action": _AGAIN}, variant="subtle", size="compact-xs", fw=500
@@ -165,19 +186,15 @@ def _run_list(runs: list[Run]) -> ui.Element:
                 dmc.Group(
                     [
                         again if is_cut_short else None,
-                        ui.confirmed_button(action, identity, f"{action} run {run.number}?"),
+                        *run_actions.buttons(run),
+                        ui.confirmed_button(action, identity, question),
                     ],
                     gap=0,
                     justify="flex-end",
-                    wrap="nowrap",
                 ),
             ]
         )
-    return (
-        ui.card("Runs", ui.table(["Run", "Status", "Started", ""], rows, numeric=[3]))
-        if runs
-        else None
-    )
+    return ui.card("Runs", ui.table(["Run", "Status", "Started", ""], rows, numeric=[3]))
 
 
 dash.register_page(

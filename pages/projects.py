@@ -1,4 +1,4 @@
-"""Projects: open the example, or create, rename, duplicate and delete one."""
+"""Projects: open the example, or create, rename, duplicate, delete and restore one."""
 
 from typing import Any
 
@@ -6,15 +6,16 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, dcc, html, set_props
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.studies.registry import INTERFACES
-from components.widgets import ui, uploads, words
-from engine.errors import InputError
+from components.widgets import deleting, ui, uploads, words
+from engine.errors import InputError, isolated
 from engine.model.base import revised, validated
 from engine.model.edits import with_values
 from engine.model.presets import PRESET_TITLES
 from engine.model.project import Project
 from engine.readers.case import example_path, read_case
+from engine.storage.database import StorageError
 from engine.storage.project_file import import_project
 from engine.storage.projects import ProjectSummary
 from engine.studies.registry import STUDIES
@@ -104,7 +105,9 @@ def layout(**_: str) -> ui.Element:
     dialog = dmc.Modal(
         dmc.Stack(
             [
-                dmc.TextInput(id="project-name", label="Name", **{"data-autofocus": True}),
+                dmc.TextInput(
+                    id="project-name", label="Name", debounce=True, **{"data-autofocus": True}
+                ),
                 dmc.RadioGroup(
                     dmc.Stack(
                         [
@@ -133,12 +136,14 @@ def layout(**_: str) -> ui.Element:
         dmc.SimpleGrid(examples, cols={"base": 1, "sm": 2, "lg": 4}),
         own,
         ui.card("Your projects", html.Div(_listing(), id="project-list")),
+        html.Div(deleting.card(), id="project-bin"),
         dialog,
         dcc.Store(id="project-pending"),
     ]
 
 
 @callback(Input(_action(ALL, ALL), "n_clicks"), prevent_initial_call=True)
+@saving.independent
 def act(_clicks: list[int | None]) -> None:
     pressed, projects = ui.pressed(), workspace.home().projects
     action, project_id = pressed["name"], pressed["project"]
@@ -155,12 +160,12 @@ def act(_clicks: list[int | None]) -> None:
         set_props("project-list", {"children": _listing()})
     else:
         name = projects.get(project_id).name if project_id else ""
-        deleting = action == "Delete"
-        warning = f"Delete “{name}” with all its runs? This cannot be undone." if deleting else ""
+        is_delete = action == "Delete"
+        warning = deleting.question(f"“{isolated(name)}”", project_id) if is_delete else ""
         set_props("project-pending", {"data": dict(pressed)})
         set_props(
             "project-name",
-            {"value": name, "error": None, "display": "none" if deleting else "block"},
+            {"value": name, "error": None, "display": "none" if is_delete else "block"},
         )
         set_props("project-preset", {"display": "block" if action == "New" else "none"})
         set_props("project-warning", {"children": warning})
@@ -168,7 +173,7 @@ def act(_clicks: list[int | None]) -> None:
             "project-confirm",
             {
                 "children": "Create" if action == "New" else action,
-                "color": "red" if deleting else "reef",
+                "color": "red" if is_delete else "reef",
             },
         )
         set_props("project-dialog", {"opened": True, "title": f"{action} project"})
@@ -183,6 +188,7 @@ def act(_clicks: list[int | None]) -> None:
     prevent_initial_call=True,
     running=[(dash.Output("project-confirm", "disabled"), True, False)],
 )
+@saving.independent
 def confirm(
     _clicks: int, _submits: int, name: str, pending: dict[str, str], preset: str = "campus"
 ) -> None:
@@ -197,7 +203,10 @@ def confirm(
         elif pending["name"] == "Rename":
             projects.change(pending["project"], lambda project: revised(project, name=name))
         else:
-            projects.delete(pending["project"])
+            deleting.delete(pending["project"])
+            set_props("project-bin", {"children": deleting.card()})
+    except StorageError:
+        raise  # it is no fault of the name
     except InputError as error:
         set_props("project-name", {"error": error.faults[0].message})
         return
@@ -206,13 +215,14 @@ def confirm(
 
 
 @callback(Input("project-upload", "contents"), prevent_initial_call=True)
+@saving.independent
 def receive(contents: str) -> None:
     ui.pressed()
     set_props("project-upload", {"contents": None})  # so that the same file can be sent again
     home = workspace.home()
     name = home.projects.name(import_project(home, uploads.decoded(contents)))
     set_props("project-list", {"children": _listing()})
-    ui.notify(f"“{name}” is imported, with its runs.")
+    ui.notify(f"“{isolated(name)}” is imported, with its runs.")
 
 
 dash.register_page(__name__, path="/", title="Projects · Reefgrid", layout=layout)

@@ -24,7 +24,7 @@ from components.results import (
 )
 from components.results.view import Choice, option_id
 from components.results.views import view_of
-from components.runs import search_charts
+from components.runs import run_actions, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
 from components.widgets import blocks, charts, ui, words
@@ -41,7 +41,9 @@ _CHOICE = (
 
 
 @ui.page
-def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: str) -> ui.Element:
+def layout(
+    project_id: str = "", run_id: str = "latest", design: str = "", tab: str = "", **_: str
+) -> ui.Element:
     outcome = result_header.find(project_id, run_id, design)
     if outcome is None:
         return result_header.nothing_yet("Results", project_id)
@@ -62,10 +64,16 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
     }
     labels = {**view.tabs, **_TABS}
     return [
-        ui.page_header("Results", found, result_header.chooser(outcome, "runs/")),
+        ui.page_header(
+            "Results",
+            found,
+            result_header.chooser(outcome, "runs/"),
+            *run_actions.buttons(outcome.run),
+        ),
+        run_actions.dialog(),
         *result_header.notices(outcome),
         ui.columns((5, _front_card(outcome)), (7, _design_card(outcome))),
-        ui.tabs(labels, {}, next(iter(labels)), id="result-tabs"),
+        ui.tabs(labels, {}, tab, id="result-tabs"),
         dcc.Loading(
             html.Div(id="result-tab"),
             delay_show=600,
@@ -301,6 +309,7 @@ def draw_parallel(keys: list[str], outcome_id: str) -> charts.Figure:
     return explorer.parallel_coordinates(workspace.outcome(outcome_id), keys)
 
 
+ui.keep_in_address("result-tabs")
 dash.register_page(
     __name__,
     path_template="/projects/<project_id>/runs/<run_id>",

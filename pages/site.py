@@ -35,7 +35,10 @@ def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
     return [
         editing.stores(project_id, project, revision),
         ui.page_header(
-            "Site", "Every change is saved as you make it.", study_picker(project), onward
+            "Site",
+            "Describe the place, its loads and its equipment.",
+            study_picker(project),
+            onward,
         ),
         ui.tabs(
             labels,
@@ -94,6 +97,7 @@ def show_site(state: dict[str, Any], _filled: list[str], tab: str, project_id: s
     return checklist(site_faults(state["faults"]), project_id)
 
 
+ui.keep_in_address("site-tabs")
 dash.register_page(
     __name__, path_template="/projects/<project_id>/site", title="Site · Reefgrid", layout=layout
 )

@@ -8,10 +8,10 @@ from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 
 from components.results import result_header
 from components.runs import run_status
-from components.server import workspace
+from components.server import saving, workspace
 from components.server.workspace import Outcome
 from components.studies.registry import INTERFACES
-from components.widgets import ui, words
+from components.widgets import deleting, ui, words
 from engine.errors import InputError
 from engine.model.base import validated
 from engine.model.workshop import Agenda, Workshop
@@ -41,7 +41,7 @@ def _listing(project_id: str) -> ui.Element:
                 ui.confirmed_button(
                     "Delete",
                     {"type": "workshop-delete", "id": stored.id},
-                    "Delete it with all its answers?",
+                    deleting.question("it", stored.id),
                 ),
             ]
         )
@@ -57,6 +57,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
     outcome = result_header.find(project_id, run)
     if outcome is None:
         return result_header.nothing_yet("Workshop", project_id)
+    kept = ui.kept_in_tab(outcome.id)
     form = ui.card(
         f"New workshop on run {outcome.run.number}",
         ui.hint(
@@ -64,7 +65,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             "choose from.",
             size="sm",
         ),
-        dmc.TextInput(id="agenda-title", label="Title", value=outcome.inputs.name),
+        dmc.TextInput(id="agenda-title", label="Title", value=outcome.inputs.name, **kept),
         dmc.MultiSelect(
             id="agenda-criteria",
             label="Criteria",
@@ -77,6 +78,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
                 for key, m in outcome.info.measures.items()
             ],
             value=[m.key for m in outcome.info.objectives],
+            **kept,
         ),
         html.Div(id="agenda-headings"),
         dmc.TagsInput(
@@ -84,12 +86,14 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             label="Groups of stakeholders",
             description="Type a name, and press Enter.",
             value=_GROUPS,
+            **kept,
         ),
         dmc.Switch(
             id="agenda-qfd",
             label="Also fill in the QFD house",
             description="The room then sets the goals for another run.",
             checked=False,
+            **kept,
             display="block" if INTERFACES[outcome.inputs.study].has_qfd_house else "none",
         ),
         dmc.TagsInput(
@@ -97,6 +101,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             label="Needs",
             description="The rows of the first matrix.",
             value=_NEEDS,
+            **kept,
             display="none",
         ),
         dmc.Group(
@@ -137,18 +142,15 @@ def show_headings(
 ) -> ui.Element:
     if len(keys) < 3:
         return None
-    measures, typed = (
-        workspace.outcome(outcome_id).info.measures,
-        {at["key"]: text for at, text in zip(ids, headings, strict=True)},
-    )
+    measures = workspace.outcome(outcome_id).info.measures
     inputs = [
         dmc.TextInput(
             id={**_HEADINGS, "key": key},
             label=f"{measures[key].title}, under",
-            value=typed.get(key, ""),
+            value="",  # the browser keeps what was typed
             placeholder="No heading",
             size="xs",
-            debounce=300,
+            **ui.kept_in_tab(outcome_id),
         )
         for key in keys
     ]
@@ -185,6 +187,7 @@ def _criterion(outcome: Outcome, key: str, heading: str) -> dict[str, str]:
     State(_HEADINGS, "id"),
     State("agenda-outcome", "data"),
 )
+@saving.in_order
 def plan(
     _clicks: int,
     form: dict[str, Any],
@@ -231,8 +234,9 @@ def plan(
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.independent
 def delete(_clicks: list[int | None], project_id: str) -> None:
-    workspace.home().workshops.delete(ui.pressed()["id"])
+    deleting.delete(ui.pressed()["id"])
     set_props("workshop-list", {"children": _listing(project_id)})
 
 

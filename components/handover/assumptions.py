@@ -76,5 +76,5 @@ def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "On" if value else "Off"
     if isinstance(value, tuple):
-        return ", ".join(map(str, value)) or "–"
+        return words.names(value) or "–"
     return f"{value:,.8g}" if isinstance(value, float) else str(value) or "–"

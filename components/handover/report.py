@@ -21,6 +21,7 @@ from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table
 from components.widgets.fields import titled
 from components.workshop import findings
 from components.workshop.house import house_panel
+from engine.errors import isolated
 from engine.model.base import Model, is_numeric
 from engine.model.site import Weather
 from engine.storage.workshops import StoredWorkshop
@@ -47,7 +48,7 @@ def workshops_on(outcome: Outcome) -> list[StoredWorkshop]:
 def named_designs(outcome: Outcome) -> dict[str, int]:
     """The one to report first: a workshop's decision, or else the study's own compromise."""
     decided = {
-        f"Decision of “{w.workshop.agenda.title}”": w.workshop.decision.design
+        f"Decision of “{isolated(w.workshop.agenda.title)}”": w.workshop.decision.design
         for w in reversed(workshops_on(outcome))
         if w.workshop.decision
     }
@@ -185,7 +186,7 @@ def _reproduction(outcome: Outcome) -> dict[str, str]:
     result, run = workspace.outcome(outcome.run.id).result, outcome.run
     is_counted = result.settings.seconds is None and not result.stopped_early
     return {
-        "Run": f"{run.number}: {run.title}",
+        "Run": f"{run.number}: {isolated(run.name or run.title)}",
         "Algorithm": result.algorithm,
         "Seed": str(result.seed),
         "Reefgrid version": result.version or "unknown",

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from components.widgets.blocks import Table
+from engine.errors import END_ISOLATE, ISOLATE
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _lines(table: Table) -> Iterator[list[Any]]:
     for row in (list(table.columns), *table.rows, *([table.total] if table.total else [])):
-        yield [cell if cell is None or isinstance(cell, str | int) else float(cell) for cell in row]
+        yield [_plain(cell) for cell in row]
+
+
+def _plain(cell: Any) -> Any:
+    """Invisible marks would keep a name from matching itself in another sheet."""
+    if isinstance(cell, str):
+        return cell.replace(ISOLATE, "").replace(END_ISOLATE, "")
+    return cell if cell is None or isinstance(cell, int) else float(cell)
 
 
 def as_csv(table: Table) -> bytes:

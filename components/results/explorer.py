@@ -246,7 +246,9 @@ def designs_table(outcome: Outcome) -> Table:
         m.heading(outcome.inputs): m.shown(outcome.values(key)).tolist()
         for key, m in measures.items()
     }
-    sites = {"Buses": [", ".join(d.sizes_kw or ()) for d in designs]} if designs[0].sizes_kw else {}
+    sites = (
+        {"Buses": [words.names(d.sizes_kw or ()) for d in designs]} if designs[0].sizes_kw else {}
+    )
     columns = {
         "Design": "d",
         **dict.fromkeys(sites),

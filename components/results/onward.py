@@ -6,7 +6,7 @@ from dash import ALL, Input, State, callback
 
 from components.results.view import Choice, action_id
 from components.results.views import view_of
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import ui
 
 
@@ -16,6 +16,7 @@ from components.widgets import ui
     State("result-id", "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def go_on(_clicks: list[int | None], chosen: dict[str, Any], outcome_id: str) -> None:
     action, view = ui.pressed()["name"], view_of(workspace.outcome(outcome_id))
     project_id = view.go_on(action, Choice(chosen["index"], chosen["edits"]))

@@ -9,6 +9,7 @@ from components.results import explorer
 from components.server.workspace import Outcome
 from components.widgets import charts, ui, words
 from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
+from engine.errors import isolated
 from engine.model.grid import Grid
 from engine.model.result import Design
 from engine.model.site import Origin
@@ -47,7 +48,7 @@ class View(ABC):
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome, self.project = outcome, outcome.inputs
-        self.currency = self.project.economics.currency
+        self.currency = isolated(self.project.economics.currency)
 
     def design(self, choice: Choice) -> Design:
         return self.outcome.result.designs[choice.index]

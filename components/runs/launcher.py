@@ -7,6 +7,7 @@ outputs, progress or cancel of Dash's own, which a reload would lose; the runs t
 import os
 import signal
 import time
+from contextlib import suppress
 
 import diskcache
 import multiprocess
@@ -17,6 +18,7 @@ from engine.errors import InputError
 from engine.model.project import Project
 from engine.runs.job import Job
 from engine.runs.recovery import recover
+from engine.storage.database import DiskFullError, StorageError
 from engine.storage.home import Home
 from engine.storage.runs import Status
 from engine.studies.registry import STUDIES
@@ -48,30 +50,42 @@ def launcher() -> dcc.Store:
 
 
 def launch(run_id: str) -> None:
-    set_props(_REQUEST, {"data": {"run": run_id, "at": time.time()}})
+    if not team.is_broker_down():  # or it stays queued, and `tend_runs` starts it later
+        set_props(_REQUEST, {"data": {"run": run_id, "at": time.time()}})
 
 
-def start_run(project_id: str, project: Project, remark: str = "") -> str:
+def queue_run(
+    project_id: str, project: Project, title: str, plan: str | None = None, name: str = ""
+) -> str:
+    home = workspace.home()
+    try:
+        home.check_space()
+    except DiskFullError as error:  # refused, so that it does not start unseen much later
+        raise InputError(str(error)) from None
+    run_id = home.runs.enqueue(project_id, project, title, plan, name)
+    launch(run_id)
+    return run_id
+
+
+def start_run(project_id: str, project: Project, remark: str = "", name: str = "") -> str:
     study = STUDIES[project.study]
     if faults := study.check(project):
         raise InputError(faults[0].message)
-    run_id = workspace.home().runs.enqueue(
-        project_id, project, run_title(project.search, study) + remark
-    )
-    launch(run_id)
-    return run_id
+    return queue_run(project_id, project, run_title(project.search, study) + remark, name=name)
 
 
 def tend_runs() -> None:
     """Called by whatever polls: ends dead runs, and starts one whose request a reload lost."""
     runs = workspace.home().runs
     multiprocess.active_children()
-    recover(runs, bool(team.broker_url()))
-    for run in runs.unfinished():
-        if run.status == Status.QUEUED and time.time() - run.heartbeat_at > _RELAUNCH_AFTER_S:
-            runs.update(run.id, only_if=(Status.QUEUED,), heartbeat_at=time.time())
-            launch(run.id)
-            return
+    with suppress(StorageError):  # the page names the cause, and the next poll tries again
+        recover(runs, bool(team.broker_url()))
+        for run in runs.unfinished():
+            is_lost = time.time() - run.heartbeat_at > _RELAUNCH_AFTER_S
+            if run.status == Status.QUEUED and is_lost and not team.is_broker_down():
+                runs.update(run.id, only_if=(Status.QUEUED,), heartbeat_at=time.time())
+                launch(run.id)
+                return
 
 
 @callback(Input(_REQUEST, "data"), background=True, interval=5000, prevent_initial_call=True)

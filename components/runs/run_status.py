@@ -4,10 +4,16 @@ import dash_mantine_components as dmc
 
 from components.server import team, workspace
 from components.widgets import ui, words
+from engine.errors import isolated
+from engine.storage.database import DiskFullError
 from engine.storage.runs import Run, Status
 
 POLL_MS = 600
 IDLE_POLL_MS = 1500  # while a run waits for its turn
+_NO_SPACE = (
+    "The server's disk is full, so this run cannot store what it finds. Free some space within "
+    "an hour, and its result is kept."
+)
 _BADGES = {
     Status.QUEUED: ("Starting", "gray"),
     Status.WAITING: ("Waiting", "gray"),
@@ -22,11 +28,12 @@ _BADGES = {
 
 def badge(run: Run) -> dmc.Badge:
     label, color = _BADGES[Status(run.status)]
-    return dmc.Badge(label, color=color, variant="light", tt="none", miw="fit-content")
+    look = {"className": None if run.is_over else "live", "miw": "fit-content"}
+    return dmc.Badge(label, color=color, variant="light", tt="none", **look)
 
 
 def name(run: Run) -> str:
-    return f"{'Sweep' if run.plan else 'Run'} {run.number}: {run.title}"
+    return f"{'Sweep' if run.plan else 'Run'} {run.number}: {isolated(run.name or run.title)}"
 
 
 def link(run: Run) -> ui.Element:
@@ -36,7 +43,24 @@ def link(run: Run) -> ui.Element:
     return dmc.Anchor(name(run), href=workspace.run_url(run), size="sm")
 
 
+def _obstacle(run: Run) -> str:
+    """What holds up a run that is not over."""
+    if run.is_over:
+        return ""
+    try:
+        workspace.home().check_space()
+    except DiskFullError:
+        return _NO_SPACE
+    if run.message:
+        return _NO_SPACE
+    if run.status == Status.QUEUED and team.is_broker_down():
+        return "This run waits because Redis does not answer. It starts when Redis is back."
+    return ""
+
+
 def sentence(run: Run) -> str:
+    if obstacle := _obstacle(run):
+        return obstacle
     work = f"{run.evaluations:,} designs tried in {words.duration(run.seconds)}"
     kept = "What it had found is kept." if run.designs else "It had found nothing yet."
     if run.cancelled_at and not run.is_over:
@@ -61,7 +85,10 @@ def sentence(run: Run) -> str:
 
 def progress(run: Run) -> ui.Element:
     if run.status == Status.FAILED:
-        return dmc.Alert(run.message, color="red", title="This run found no design")
+        title = "This run failed" if run.designs else "This run found no design"
+        return dmc.Alert(run.message, color="red", title=title)
+    if obstacle := _obstacle(run):
+        return ui.warnings([obstacle])
     unknown = not run.is_over and run.status != Status.RUNNING
     bar = dmc.Progress(
         value=100 if unknown else 100 * run.fraction_done,
@@ -69,4 +96,5 @@ def progress(run: Run) -> ui.Element:
         color="gray" if unknown else _BADGES[Status(run.status)][1],
         **ui.aria("Progress"),
     )
-    return dmc.Stack([bar, ui.hint(sentence(run), size="sm")], gap=6)
+    shown = dmc.Stack([bar, ui.hint(sentence(run), size="sm")], gap=6)
+    return shown if run.is_over else ui.live(shown, "The state of this run is not known.")

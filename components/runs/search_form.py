@@ -5,12 +5,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, html, set_props
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import editing, ui
 from components.widgets.fields import field, field_id, fields, fields_of, to_form, with_form_value
 from engine.errors import InputError
 from engine.model.base import revised
-from engine.model.edits import field_at, value_at
+from engine.model.edits import field_at, value_at, with_value
 from engine.model.project import Project
 from engine.model.search import SearchSettings
 from engine.studies.registry import STUDIES
@@ -153,6 +153,7 @@ def _show(project: Project) -> None:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def apply_preset(algorithm: str, _clicks: list[int | None], project_id: str) -> None:
     pressed = ui.pressed()
 
@@ -165,6 +166,8 @@ def apply_preset(algorithm: str, _clicks: list[int | None], project_id: str) -> 
             usual = _algorithm(project)[1].generations
             generations = usual and round(usual * _EFFORTS[pressed["name"]])
             search = revised(project.search, generations=generations, seconds=None)
-        return revised(project, search=search)
+        project = revised(project, search=search)
+        # The form will send back what it shows, which must not be a second change to undo.
+        return with_value(project, "search.substrates", _algorithm(project)[0].substrates or ())
 
     _show(editing.save(project_id, edit)[1])

@@ -9,10 +9,11 @@ import dash
 import dash_mantine_components as dmc
 
 from components.runs import launcher
-from components.server import access, downloads, health, shell, workspace
+from components.server import access, downloads, health, media_types, saving, shell, workspace
 from components.widgets import ui
 from components.workshop import forms
 from engine.errors import InputError
+from engine.storage.database import DiskFullError, is_out_of_space
 from engine.storage.home import HOME_VARIABLE, Home
 
 _log = logging.getLogger(__name__)
@@ -46,7 +47,16 @@ def build_dashboard(root: Path, home_folder: Path) -> dash.Dash:
     access.Gate(os.environ.get(access.KEY_VARIABLE) or _secret(home, "planner")).install(app.server)
     for routes in (downloads.routes, health.routes, forms.join, forms.paper):
         app.server.register_blueprint(routes)
-    app.layout = dmc.MantineProvider(shell.shell(), theme=shell.THEME, defaultColorScheme="auto")
+    app.server.after_request(media_types.with_own_type)
+    saving.install(app.server)
+
+    def layout() -> ui.Element:  # a function, because the pages' callbacks are not there yet
+        writers = dmc.Box(**{"data-writers": saving.writers(app)})
+        return dmc.MantineProvider(
+            [writers, *shell.shell()], theme=shell.THEME, defaultColorScheme="auto"
+        )
+
+    app.layout = layout
     return app
 
 
@@ -59,6 +69,8 @@ def _secret(home: Home, name: str) -> str:
 
 
 def _show_error(error: Exception) -> None:
+    saving.note_failure()
+    error = DiskFullError() if is_out_of_space(error) else error
     if isinstance(error, InputError):
         ui.notify(str(error), "red")
     else:

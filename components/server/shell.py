@@ -7,8 +7,8 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, clientside_callback, dcc, html
 
 from components.runs import launcher
-from components.server import workspace
-from components.widgets import ui
+from components.server import undo, workspace
+from components.widgets import editing, ui
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 THEME = {
@@ -51,14 +51,24 @@ def shell() -> list[ui.Element]:
         **ui.aria("Switch between light and dark"),
     )
     burger = dmc.Burger(id="rail-burger", size="sm", **ui.aria("Menu"))
+    # assets/saving.js and assets/health.js write in these two.
+    save_state = html.Div(className="save-state", role="status")
+    trouble = html.Div(id="server-trouble", role="alert")
+    rail = [
+        dmc.Box(brand, p=6, mb="sm"),
+        html.Div(id="rail"),
+        dmc.Group(id=editing.HISTORY, gap=6, grow=True, mt="md"),
+        dmc.Box(save_state, visibleFrom="sm", mt="sm"),
+        dmc.Box(scheme, mt="auto"),
+    ]
     frame = dmc.AppShell(
         [
-            dmc.AppShellHeader(dmc.Group([burger, brand], h="100%", px="md"), hiddenFrom="sm"),
-            dmc.AppShellNavbar(
-                [dmc.Box(brand, p=6, mb="sm"), html.Div(id="rail"), dmc.Box(scheme, mt="auto")],
-                p="sm",
+            dmc.AppShellHeader(
+                dmc.Group([burger, brand, save_state], h="100%", px="md", wrap="nowrap"),
+                hiddenFrom="sm",
             ),
-            dmc.AppShellMain(dmc.Box(dash.page_container, maw=1600, mx="auto")),
+            dmc.AppShellNavbar(rail, p="sm"),
+            dmc.AppShellMain(dmc.Box([trouble, dash.page_container], maw=1600, mx="auto")),
         ],
         id="frame",
         header={"height": {"base": 52, "sm": 0}},
@@ -68,15 +78,20 @@ def shell() -> list[ui.Element]:
     return [
         dcc.Location(id=ui.LOCATION, refresh="callback-nav"),
         dmc.NotificationContainer(id=ui.NOTIFICATIONS, position="bottom-right"),
+        dcc.Store(id=ui.REDRAW),
+        undo.request_store(),
         launcher.launcher(),
         frame,
     ]
 
 
 @callback(
-    Output("rail", "children"), Output("rail-burger", "opened"), Input(ui.LOCATION, "pathname")
+    Output("rail", "children"),
+    Output("rail-burger", "opened"),
+    Input(ui.LOCATION, "pathname"),
+    Input(ui.LOCATION, "search"),  # it changes when a page is drawn anew
 )
-def draw_rail(path: str | None) -> tuple[list[ui.Element], bool]:
+def draw_rail(path: str | None, _query: str | None = None) -> tuple[list[ui.Element], bool]:
     match = re.match(r"/projects/(\w+)/(\w+)", path or "")
     name = workspace.home().projects.name(match[1]) if match else None
     links = [
@@ -91,6 +106,8 @@ def draw_rail(path: str | None) -> tuple[list[ui.Element], bool]:
                 page.startswith(match[2]),
             )
         links.append(link)
+    buttons = editing.history_buttons(match[1]) if match and name else None
+    dash.set_props(editing.HISTORY, {"children": buttons})
     return links, False
 
 

@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from functools import cache
+import time
+from functools import cache, lru_cache
 from typing import Any
 
 from dash import CeleryManager
@@ -64,6 +65,20 @@ def manager() -> CeleryManager:
 
 def ping() -> None:
     _celery().backend.client.ping()
+
+
+def is_broker_down() -> bool:
+    return bool(broker_url()) and _is_down_in(int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _is_down_in(_second: int) -> bool:
+    """Pages ask many times a second."""
+    try:
+        ping()
+    except Exception:  # the driver has its own
+        return True
+    return False
 
 
 def job_of(run_id: str) -> Job:

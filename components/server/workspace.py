@@ -99,5 +99,5 @@ def outcome(outcome_id: str) -> Outcome:
 
 @lru_cache(maxsize=10)
 def _outcomes(run: Run, revision: int) -> tuple[Outcome, ...]:
-    result = Result.model_validate_json(home().runs.document(run.id, "result") or "")
+    result = home().runs.result(run.id)
     return tuple(Outcome(run, inputs_of(run.id), r) for r in (result, result.second_front) if r)

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import editing, ui, words
 from components.widgets.fields import fields_of
 from engine.model.edits import own_figures, with_preset, with_values
@@ -95,6 +95,7 @@ def card_of(project: Project, title: str, path: str) -> ui.Element:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def act(_clicks: list[int | None], project_id: str) -> None:
     pressed = ui.pressed()
 

@@ -17,10 +17,10 @@ from dash import (
     set_props,
 )
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.site import grid_editor, preview, read_options, site_preview
-from components.widgets import tables, ui, uploads
-from engine.errors import InputError
+from components.widgets import tables, ui, uploads, words
+from engine.errors import InputError, isolated, quoted
 from engine.model.base import revised
 from engine.model.project import Project
 from engine.readers.files import AnyReading, read_file
@@ -75,7 +75,7 @@ def show(files: list[File]) -> None:
     set_props("import-save-all", {"display": "block" if len(files) > 1 else "none"})
     read_options.clear()
     more = f" (and {len(files) - 1} more)" if len(files) > 1 else ""
-    title = f"Check how {files[0]['name']} was read{more}" if files else ""
+    title = f"Check how {isolated(files[0]['name'])} was read{more}" if files else ""
     set_props("import-dialog", {"opened": bool(files), "title": title})
 
 
@@ -210,6 +210,7 @@ def _with_file(
     prevent_initial_call=True,
     running=[(Output("import-save-all", "loading"), True, False)],
 )
+@saving.in_order
 def finish(
     _save: int,
     _save_all: int,
@@ -225,6 +226,7 @@ def finish(
     pressed = ui.pressed()
     saved: list[str] = []
     seen: set[str] = set()
+    done: list[File] = []
     for file in files if pressed == "import-save-all" else files[:1]:
         try:
             if pressed != "import-skip":
@@ -240,16 +242,17 @@ def finish(
                     grid=grid,
                     extend=extend,
                 )
-                tables.save_and_refresh(project_id, edit)
+                tables.save_and_refresh(project_id, edit, label=f"Import of {quoted(file['name'])}")
                 saved.append(file["name"])
         except InputError as error:
             if not saved:
                 set_props("import-refusal", {"children": f"{error} Nothing was saved."})
                 return
             break  # the dialog goes on with the file that needs a look
-        uploads.discard(file["token"])
-        files = files[1:]
+        done.append(file)
         roles, rows, grid = {}, None, None  # the corrections below the chart hold for all
+    for file in done:  # only now, because a request that cannot be stored comes again
+        uploads.discard(file["token"])
     if saved:
-        ui.notify(f"Saved: {', '.join(saved)}.")
-    show(files)
+        ui.notify(f"Saved: {words.names(saved)}.")
+    show(files[len(done) :])

@@ -5,10 +5,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, no_update
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.site.other_sources import small_button, template_button
 from components.site.profile_charts import average_days, heat_map
 from components.widgets import charts, editing, tables, ui, uploads, words
+from engine.errors import isolated, listed, quoted
 from engine.model.base import revised
 from engine.model.project import Project
 from engine.model.series import yearly_kwh
@@ -67,21 +68,28 @@ def panel() -> ui.Element:
     return ui.columns((7, profiles), (5, chosen))
 
 
-def _rows(project: Project) -> list[dict[str, str]]:
+def _users(project: Project) -> dict[str, list[str]]:
+    """By profile."""
     from components.studies.registry import INTERFACES  # the studies import this tab
 
-    rows, uses = [], list(INTERFACES[project.study].profile_uses(project))
+    uses = [
+        *((node.load, node.name) for node in project.site.nodes),
+        *((g.profile, g.name) for g in project.generators if g.source == "profile"),
+        *INTERFACES[project.study].profile_uses(project),
+    ]
+    return {name: [user for own, user in uses if own == name] for name in project.profiles}
+
+
+def _rows(project: Project) -> list[dict[str, str]]:
+    rows, users = [], _users(project)
     for name, profile in project.profiles.items():
-        users = [node.name for node in project.site.nodes if node.load == name]
-        users += [g.name for g in project.generators if (g.source, g.profile) == ("profile", name)]
-        users += [use for own, use in uses if own == name]
         rows.append(
             {
                 "id": name,
                 "role": profile.role.capitalize(),
                 "energy": words.number(yearly_kwh(profile.power_kw.values)),
                 "peak": words.number(profile.power_kw.values.max()),
-                "users": ", ".join(users) or "Nothing yet",
+                "users": words.names(users[name]) or "Nothing yet",
                 "source": profile.source,
             }
         )
@@ -110,7 +118,7 @@ def show(_state: Any, tab: str, selected: list[dict[str, str]] | None, project_i
     name = selected[0]["id"] if selected and is_chosen else next(iter(project.profiles))
     power_kw = project.profiles[name].power_kw.values
     day = average_days({name: power_kw}, "Mean power, kW")
-    caption = f"{name}. Click a row to see another."
+    caption = f"{isolated(name)}. Click a row to see another."
     return _rows(project), caption, heat_map(power_kw, "kW"), day, not is_chosen, not is_chosen
 
 
@@ -120,13 +128,18 @@ def show(_state: Any, tab: str, selected: list[dict[str, str]] | None, project_i
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def delete(_clicks: int, selected: list[dict[str, str]] | None, project_id: str) -> None:
     ui.pressed()
     gone = {row["id"] for row in selected or []}
-    editing.save(
+    before, _ = editing.save(
         project_id,
         lambda p: revised(p, profiles={k: v for k, v in p.profiles.items() if k not in gone}),
     )
+    for name in gone & before.profiles.keys():
+        users = _users(before)[name]
+        lacking = f" It was used by {listed(users)}." * bool(users)
+        ui.notify(f"Profile {quoted(name)} deleted.{lacking} {editing.UNDO_HINT}")
 
 
 @callback(
@@ -135,6 +148,7 @@ def delete(_clicks: int, selected: list[dict[str, str]] | None, project_id: str)
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def switch_role(_clicks: int, selected: list[dict[str, str]] | None, project_id: str) -> None:
     ui.pressed()
     chosen = {row["id"] for row in selected or []}

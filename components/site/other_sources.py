@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.site import import_dialog
 from components.widgets import tables, ui, uploads, words
 from engine.errors import InputError
@@ -123,6 +123,7 @@ def describe(kind: str) -> tuple[float, str]:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def use_typical(
     _open: int, _save: int, kind: str, yearly_kwh: Any, names: list[str] | None, project_id: str
 ) -> None:

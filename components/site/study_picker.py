@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import Input, State, callback
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import ui
 from engine.model.project import Project
 from engine.studies.registry import STUDIES
@@ -27,6 +27,7 @@ def study_picker(project: Project) -> dmc.SegmentedControl:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def choose(study: str, path: str, project_id: str) -> None:
     workspace.home().projects.change(project_id, lambda project: project.for_study(study))
     ui.reopen(path)

@@ -11,6 +11,8 @@ from typing import Any
 
 from dash import dcc
 
+from engine.errors import isolated
+
 Figure = dict[str, Any]
 
 ACCENT = "#158e9f"
@@ -55,7 +57,7 @@ def text(words: object, most_letters: int | None = None) -> str:
     """A user's words, to be shown as they are in a chart."""
     if most_letters and len(str(words)) > most_letters:
         words = str(words)[: most_letters - 1] + "…"
-    return html.escape(str(words), quote=False).translate(_LITERAL)
+    return html.escape(isolated(words), quote=False).translate(_LITERAL)
 
 
 def wrapped(words: str, width: int) -> str:

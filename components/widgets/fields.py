@@ -7,15 +7,15 @@ import dash_mantine_components as dmc
 from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
 from pydantic.fields import FieldInfo
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import editing, ui
-from engine.errors import InputError
+from engine.errors import InputError, isolated
 from engine.model.base import PERCENT, symbol_of, unit_of
 from engine.model.edits import field_at, value_at, with_value
 from engine.model.presets import Default, defaults_of, own_figure_paths
 from engine.model.project import Project
 
-_TYPING_PAUSE_MS = 500
+SAVES_ITSELF = "saves-itself"  # the class around an input that needs no button
 
 
 def field_id(path: Any, kind: str = "field") -> dict[str, Any]:
@@ -26,7 +26,7 @@ def titled(info: FieldInfo, currency: str = "") -> str:
     """The setting's name with its unit."""
     unit = unit_of(info)
     unit = (
-        f"{currency} {unit}".strip()
+        f"{isolated(currency)} {unit}".strip()
         if unit.startswith(("per ", "each", "in all"))
         else unit.replace("percent", "%")
     )
@@ -95,16 +95,16 @@ def field(project: Project, path: str, control: Any = None, **props: Any) -> htm
         elif choices := choices_of(info):
             widget = dmc.Select(data=list(choices), allowDeselect=False, **props)
         elif info.annotation is str:
-            widget = dmc.TextInput(debounce=_TYPING_PAUSE_MS, **props)
+            widget = dmc.TextInput(**props)
         else:
             widget = dmc.NumberInput(
-                debounce=_TYPING_PAUSE_MS,
                 hideControls=True,
                 # A comma is a decimal mark to half the world, so it must not be dropped.
                 allowedDecimalSeparators=[".", ","],
                 **props,
             )
-    return html.Div([widget, dcc.Store(id=field_id(path, "field-refusal"))])
+    # With a debounce, the last keys would be lost with the page. assets/saving.js waits instead.
+    return html.Div([widget, dcc.Store(id=field_id(path, "field-refusal"))], className=SAVES_ITSELF)
 
 
 def fields(project: Project, *paths: str, cols: int = 2) -> dmc.SimpleGrid:
@@ -152,6 +152,7 @@ def with_form_value(project: Project, path: str, value: Any) -> Project:
     return with_value(project, path, from_form(field_at(project, path), value))
 
 
+@saving.in_order
 def _save(value: Any, project_id: str) -> str | None:
     path = ctx.outputs_list["id"]["path"]
     try:

@@ -1,12 +1,12 @@
 """Editable tables of a project, made from their rows' models. Each saves itself.
 
-The browser sends all rows after each change, one request at a time (assets/editing.js). A cell
+The browser sends all rows after each change (assets/editing.js). A cell
 that is refused keeps its last good value in the project, and shows the typed one with the reason.
 """
 
 import contextlib
 import secrets
-from collections import Counter
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, get_args, get_origin
@@ -28,11 +28,12 @@ from dash import (
     set_props,
 )
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.widgets import editing, ui
 from components.widgets.fields import choices_of, field_id, titled
 from engine.errors import Fault, InputError, quoted
 from engine.model.base import Model, is_numeric, validated
+from engine.model.changes import described
 from engine.model.edits import value_at, with_nodes_renamed, with_value, without_routes_to
 from engine.model.project import Project
 from engine.readers.tables.numbers import typed_numbers
@@ -52,6 +53,10 @@ def _row_models(model: type[Model], at: str = "") -> Iterator[tuple[str, type[Mo
 
 ROW_MODELS = dict(_row_models(Project))  # of every table in a project, by its path
 _ROW_HEIGHT = 34
+# The ids of each shown table's stored rows. The browser's own copy is behind when it makes a second
+# edit before the first is answered.
+_latest_ids: OrderedDict[str, list[str]] = OrderedDict()
+_MOST_TABLES_KNOWN = 100
 
 
 def grid(
@@ -139,7 +144,7 @@ def _rows(project: Project, path: str, tag: str = "") -> list[Row]:
 
 def _receipt(rows: list[Row]) -> Row:
     """Which row of the grid each stored row is, and what was refused."""
-    return {"ids": [row["id"] for row in rows], "refused": []}
+    return {"table": secrets.token_hex(6), "ids": [row["id"] for row in rows], "refused": []}
 
 
 def table(
@@ -199,10 +204,10 @@ def table(
 
 
 def save_and_refresh(
-    project_id: str, edit: Callable[[Project], Project], edited: str | None = None
+    project_id: str, edit: Callable[[Project], Project], edited: str | None = None, label: str = ""
 ) -> Project:
     """Save, and show again each table that has changed, but for the one being edited."""
-    before, after = editing.save(project_id, edit)
+    before, after = editing.save(project_id, edit, label)
     for path in ROW_MODELS:
         if path != edited and value_at(before, path) != value_at(after, path):
             rows = _rows(after, path, tag=secrets.token_hex(2))
@@ -222,8 +227,10 @@ class _Edit:
     rows: list[Row]
     earlier_ids: list[str]
     receipt: Row | None = None
+    before: Project | None = None
 
     def __call__(self, project: Project) -> Project:
+        self.before = project
         stored = value_at(project, self.path)
         if len(stored) != len(self.earlier_ids):
             raise InputError("This table was changed in another tab. Reload the page.")
@@ -285,14 +292,26 @@ class _Edit:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def save_table(sent: Row, receipt: Row, project_id: str) -> Row:
-    edit = _Edit(ctx.outputs_list["id"]["path"], sent["rows"], receipt["ids"])
+    shown = receipt.get("table", "")
+    ids = _latest_ids[shown] if shown in _latest_ids else receipt["ids"]
+    edit, is_changed = _Edit(ctx.outputs_list["id"]["path"], sent["rows"], ids), False
     try:
-        save_and_refresh(project_id, edit, edited=edit.path)
+        after = save_and_refresh(project_id, edit, edited=edit.path)
     except InputError as error:
         refusal = Fault(f"{error.faults[0].message} Nothing of this change is saved.")
-        edit.receipt = {"ids": receipt["ids"], "refused": editing.wire_faults([refusal])}
-    return {**(edit.receipt or {}), "turn": sent["turn"]}
+        edit.receipt = {"ids": ids, "refused": editing.wire_faults([refusal])}
+    else:
+        is_changed = after != edit.before
+        if is_changed and edit.before and sent.get("is_bulk"):
+            ui.notify(f"{described(edit.before, after)}. {editing.UNDO_HINT}")
+    if shown and edit.receipt:
+        _latest_ids[shown] = edit.receipt["ids"]
+        _latest_ids.move_to_end(shown)
+        if len(_latest_ids) > _MOST_TABLES_KNOWN:
+            _latest_ids.popitem(last=False)
+    return {**(edit.receipt or {}), "table": shown, "is_changed": is_changed}
 
 
 clientside_callback(

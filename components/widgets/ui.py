@@ -6,13 +6,13 @@ from functools import wraps
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ctx, html, set_props
+from dash import ClientsideFunction, Input, clientside_callback, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
 from engine.storage.database import NotFoundError
 
 Element = Any  # a Dash component, text, or a list of them
-LOCATION, NOTIFICATIONS = "location", "notifications"
+LOCATION, NOTIFICATIONS, REDRAW = "location", "notifications", "redraw"
 
 
 def go_to(url: str) -> None:
@@ -22,6 +22,23 @@ def go_to(url: str) -> None:
 def reopen(url: str) -> None:
     """Make a page anew, also the one that is open: Dash does that only for a new address."""
     go_to(f"{url}?visit={secrets.token_hex(2)}")
+
+
+def redraw() -> None:
+    """Make the open page anew, with its tab and the rest of its address."""
+    set_props(REDRAW, {"data": secrets.token_hex(4)})
+
+
+clientside_callback(
+    ClientsideFunction("page", "redraw"), Input(REDRAW, "data"), prevent_initial_call=True
+)
+
+
+def keep_in_address(tabs_id: str) -> None:
+    """The open tab comes back to the page's layout as `tab`, so that a reload keeps it."""
+    clientside_callback(
+        ClientsideFunction("page", "keepTab"), Input(tabs_id, "value"), prevent_initial_call=True
+    )
 
 
 def notify(message: str, color: str = "reef") -> None:
@@ -40,6 +57,11 @@ def pressed() -> Any:
     if not any(change["value"] for change in ctx.triggered):
         raise PreventUpdate
     return ctx.triggered_id
+
+
+def kept_in_tab(owner: str) -> dict[str, Any]:
+    """For an input of a form that is not sent yet: it outlasts a reload, or another page."""
+    return {"persistence": owner, "persistence_type": "session"}
 
 
 def aria(label: str) -> dict[str, Any]:
@@ -84,7 +106,7 @@ def tabs(
             ),
             *(dmc.TabsPanel(panel, value=key) for key, panel in panels.items()),
         ],
-        value=first,
+        value=first if first in labels else next(iter(labels)),
         keepMountedMode="display-none",  # the default would forget what is typed but not saved
         **props,
     )
@@ -117,6 +139,12 @@ def confirmed_button(label: str, identity: Any, question: str, **look: Any) -> d
     return dmc.Popover(
         [dmc.PopoverTarget(opener), dmc.PopoverDropdown(answer, p=6)], position="left", shadow="sm"
     )
+
+
+def live(content: Element, note: str) -> html.Div:
+    """What says that something is going on. It gives way to the note while the server is away."""
+    stale = dmc.Alert(f"No connection. {note}", color="gray", py="xs", className="when-stale")
+    return html.Div([html.Div(content, className="live"), stale])
 
 
 def empty_state(title: str, text: str, *actions: Element) -> dmc.Paper:
@@ -167,7 +195,10 @@ def page(layout: Callable[..., Element]) -> Callable[..., Element]:
     @wraps(layout)
     def guarded(**arguments: Any) -> Element:
         try:
-            return dmc.Stack(layout(**{key: str(value) for key, value in arguments.items()}))
+            content = layout(**{key: str(value) for key, value in arguments.items()})
+            # With a new id, React keeps no input of the page before. One that it kept would send
+            # its new value back, as if it were typed.
+            return dmc.Stack(content, id=f"page-{secrets.token_hex(4)}")
         except NotFoundError as error:
             return empty_state("Not found", str(error), link_button("Projects", "/"))
 

@@ -58,7 +58,11 @@ def keep(raw: bytes) -> str:
         if time.time() - old.stat().st_mtime > _KEEP_S:
             old.unlink(missing_ok=True)
     token = secrets.token_hex(12)
-    _path(token).write_bytes(raw)
+    try:
+        _path(token).write_bytes(raw)
+    except OSError:
+        discard(token)  # a part of it would keep the disk full
+        raise
     return token
 
 

@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 
+from engine.errors import isolated
+
 
 def number(value: float) -> str:
     """Whole from 100 up, and three significant digits below."""
@@ -40,6 +42,11 @@ def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def names(texts: Iterable[object]) -> str:
+    """Users' names in a row, which keep their order in any script."""
+    return ", ".join(map(isolated, texts))
+
+
 def in_sentence(title: str) -> str:
     return title if title[1:2].isupper() else title[:1].lower() + title[1:]
 
@@ -52,4 +59,4 @@ def counts(numbers: Iterable[float], nouns: Sequence[str]) -> str:
 
 
 def kind_title(kind: str) -> str:
-    return kind.upper() if kind in ("pv", "ev") else kind[:1].upper() + kind[1:]
+    return kind.upper() if kind in ("pv", "ev") else isolated(kind[:1].upper() + kind[1:])

@@ -14,6 +14,7 @@ from components.widgets import charts, words
 from components.widgets.blocks import Block, Chart, Note, Panel, Table
 from engine.decision import firmness
 from engine.decision.compromise import closeness, memberships, topsis
+from engine.errors import isolated
 from engine.model.workshop import Response
 from engine.storage.workshops import StoredWorkshop
 from engine.workshop.tally import RESAMPLED_ROOMS, Tally
@@ -157,7 +158,7 @@ def why_it_wins(tally: Tally) -> str:
         np.argsort(-tally.weights.crisp, kind="stable"),
     )
     parts = [
-        f"{scores[at]:.0%} on {words.in_sentence(tally.measures[at].title)} (weight "
+        f"{scores[at]:.0%} on {isolated(words.in_sentence(tally.measures[at].title))} (weight "
         f"{tally.weights.crisp[at]:.0%})"
         for at in order[~has_no_say[order]][:3]
     ]

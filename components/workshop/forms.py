@@ -24,11 +24,11 @@ _LARGEST_BYTES = 20_000
 @join.errorhandler(InputError)
 @paper.errorhandler(InputError)
 def refuse(error: InputError) -> Any:
-    status = {NotFoundError: 404, StorageError: 503}.get(type(error), 400)
-    if status == 503:  # with no JSON, the form keeps its answers and tries again
+    if isinstance(error, StorageError):  # with no JSON, the form keeps its answers and tries again
         return plain_pages.message(
-            "Please wait", "The server cannot save just now. Try again.", status
+            "Please wait", "The server cannot save just now. Try again.", 503
         )
+    status = 404 if isinstance(error, NotFoundError) else 400
     if flask.request.method == "POST":
         return {"refusal": str(error)}, status
     return plain_pages.message("This link does not work", str(error), status)

@@ -8,8 +8,10 @@ from dash import html
 
 from components.server import access
 from components.widgets import ui, uploads, words
+from components.widgets.fields import SAVES_ITSELF
 from components.workshop.findings import METHODS, Room
 from engine.decision import ahp
+from engine.errors import isolated
 from engine.model.workshop import Response
 
 _MOST_NAMES = 40
@@ -74,7 +76,7 @@ def attendance(room: Room) -> ui.Element:
     left_out, total = room.stored.workshop.counting.left_out, len(room.tally.questions.keys)
     badges = [
         dmc.Badge(
-            f"{r.name} {'✓' if len(r.answers) == total else _progress(room, r)}",
+            f"{isolated(r.name)} {'✓' if len(r.answers) == total else _progress(room, r)}",
             color="gray" if r.number in left_out or len(r.answers) < total else "reef",
             td="line-through" if r.number in left_out else None,
             variant="light",
@@ -163,7 +165,7 @@ def group_weights(room: Room) -> ui.Element:
             value=workshop.counting.group_weights.get(group, ""),
             min=0,
             max=1000,
-            debounce=400,
+            className=SAVES_ITSELF,
             hideControls=True,
             disabled=bool(workshop.decision),
         )

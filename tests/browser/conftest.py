@@ -64,5 +64,7 @@ def planner(context, server):
         page.close()
     for project in home.projects.summaries():
         home.projects.delete(project.id)
+    if home.bin.items():
+        home.bin.empty()
     assert found == []
     assert log.read_text()[logged:] == ""

@@ -1,5 +1,6 @@
 """What a planner does in the browser, in the planner's words."""
 
+import re
 import time
 from dataclasses import dataclass
 
@@ -37,6 +38,11 @@ class Planner:
     def saved(self, condition):
         """Wait until the stored project meets a condition."""
         self.until(lambda: condition(self.home.projects.get(self.project_id)))
+
+    def shows_state(self, start):
+        """Of the line that says whether all is saved."""
+        line = self.page.locator(".save-state").filter(visible=True)
+        expect(line).to_have_text(re.compile(f"^{re.escape(start)}"))
 
     def press(self, name, nth=0):
         self.page.get_by_role("button", name=name, exact=True).nth(nth).click()

@@ -2,14 +2,19 @@
 
 import json
 import os
+import shutil
+import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+
+from tests.support.needs import program
 
 ROOT = Path(__file__).parents[2]
 APP = [sys.executable, str(ROOT / "app.py")]
@@ -56,6 +61,46 @@ def serving(folder, port=0, **environment):
         line = process.stdout.readline()
         assert line, (folder / "errors.log").read_text()
         yield line.split()[3], process
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def postgresql():
+    initdb, control = program("PostgreSQL", "initdb"), program("PostgreSQL", "pg_ctl")
+    user, port = "postgres" if os.geteuid() == 0 else None, free_port()  # it will not run as root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(*command):
+            subprocess.run(
+                [*command, "-D", f"{folder}/data"],
+                user=user,
+                cwd=folder,
+                check=True,
+                stdout=subprocess.DEVNULL,
+            )
+
+        run(initdb, "--auth=trust", "--username=reefgrid", "--encoding=UTF8", "--no-sync")
+        run(control, "start", "-w", "-o", f"-p {port} -h 127.0.0.1 -k {folder}")
+        try:
+            yield f"postgresql://reefgrid@127.0.0.1:{port}/postgres"
+        finally:
+            run(control, "stop", "-m", "immediate")
+
+
+@contextmanager
+def redis(port):
+    command = [program("Redis", "redis-server"), "--port", str(port), "--bind", "127.0.0.1"]
+    with subprocess.Popen([*command, "--save", ""], stdout=subprocess.DEVNULL) as broker:
+        try:
+            yield broker
+        finally:
+            broker.kill()
 
 
 def ask(url, path, body=None):

@@ -10,6 +10,7 @@ from components.widgets import charts, ui, words
 from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table, Tiles
 from components.widgets.grid_diagram import Diagram
 from engine.arrays import Floats
+from engine.errors import isolated
 from engine.model.edits import with_mix_for
 from engine.physics.ac_flow import Solution
 from engine.studies.feeder.placing import Placing
@@ -66,7 +67,7 @@ class PlacingView(View):
 
     def describe(self, choice: Choice) -> str:
         sites = [
-            f"{words.amount(max(sizes), 'kW')} at bus {name}"
+            f"{words.amount(max(sizes), 'kW')} at bus {isolated(name)}"
             for name, sizes in (self.design(choice).sizes_kw or {}).items()
         ]
         shown = sites[:8] + [f"{len(sites) - 8} more"] * (len(sites) > 8)

@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.site.catalogue import card_of, own_figures_notice
 from components.widgets import editing, ui
 from components.widgets.fields import field_matrix, fields, fields_of
@@ -79,6 +79,7 @@ def goals(project: Project) -> ui.Element:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def apply_preset(_clicks: list[int | None], project_id: str) -> None:
     relations = RELATION_PRESETS[ui.pressed()["name"]]
     save_and_refresh(project_id, lambda project: with_value(project, "island.relations", relations))
@@ -87,6 +88,7 @@ def apply_preset(_clicks: list[int | None], project_id: str) -> None:
 @callback(
     Input("fit-units", "n_clicks"), State(workspace.PROJECT_ID, "data"), prevent_initial_call=True
 )
+@saving.in_order
 def fit_units(_clicks: int, project_id: str) -> None:
     ui.pressed()
     editing.save(project_id, fitted_to_load)

@@ -3,11 +3,12 @@
 import dash_mantine_components as dmc
 from dash import Input, State, callback, html, set_props
 
-from components.server import workspace
+from components.server import saving, workspace
 from components.site.profile_charts import average_days
 from components.widgets import charts, ui, words
 from components.widgets.fields import fields, fields_of
 from components.widgets.tables import save_and_refresh, table
+from engine.errors import isolated
 from engine.model.edits import with_value
 from engine.model.equipment import standard_cables
 from engine.model.project import Project
@@ -83,6 +84,7 @@ def routes(project: Project) -> ui.Element:
     State(workspace.PROJECT_ID, "data"),
     prevent_initial_call=True,
 )
+@saving.in_order
 def add_aluminium(_clicks: int, project_id: str) -> None:
     def edit(project: Project) -> Project:
         listed = {cable.label for cable in project.cables.catalogue}
@@ -105,7 +107,7 @@ def _balance(project: Project) -> ui.Element:
     )
     for generator in project.generators:
         if generator.units and (unit_kw := unit_output_kw(generator, project)) is not None:
-            series[f"{generator.units} × {generator.name}"] = generator.units * unit_kw
+            series[f"{generator.units} × {isolated(generator.name)}"] = generator.units * unit_kw
     if not series:
         return ui.hint(
             "Loads and generators show here once they have profiles or weather.", size="sm"

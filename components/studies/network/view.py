@@ -15,6 +15,7 @@ from components.studies.network.ac_check import ac_panels
 from components.studies.network.drawing import design_plan
 from components.widgets import ui, words
 from components.widgets.blocks import Chart, Note, Panel, Table, Tiles, adding_up, heading
+from engine.errors import isolated
 from engine.model.base import LONGEST_NAME, validated
 from engine.model.edits import with_value, with_values
 from engine.model.project import Project
@@ -279,12 +280,16 @@ class NetworkView(View):
                 line.losses_kwh * self.to_year,
                 line.peak_a,
                 line.loading,
-                ", ".join(line.cuts_off) or "No node",
+                words.names(line.cuts_off) or "No node",
             ]
             for line in report.lines
         ]
         used = {line.line.pair for line in report.lines}
-        idle = [f"{c.start} to {c.end}" for c in self.project.site.existing if c.pair not in used]
+        idle = [
+            f"{isolated(c.start)} to {isolated(c.end)}"
+            for c in self.project.site.existing
+            if c.pair not in used
+        ]
         notes = [Note(f"Existing cables that this design leaves switched off: {', '.join(idle)}.")]
         return [Table(columns, rows, is_sortable=True), *(notes if idle else [])]
 

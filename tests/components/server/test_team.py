@@ -1,12 +1,8 @@
 """A server and two workers on real Redis and PostgreSQL, each with a folder of its own."""
 
-import os
-import shutil
-import socket
 import subprocess
-import tempfile
 import urllib.error
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import psutil
@@ -22,45 +18,14 @@ from engine.storage.runs import Status
 from engine.studies.registry import STUDIES
 from engine.studies.study import Unwatched
 from engine.studies.sweeps import Sweep
-from tests.support.needs import program
 from tests.support.rooms import person
-from tests.support.servers import ask, launch, serving, started, until
+from tests.support.servers import ask, free_port, launch, postgresql, redis, serving, started, until
 from tests.support.sites import changed, optimize, random_site
 from tests.test_released_formats import FIXTURES
 
 pytestmark = pytest.mark.xdist_group("team")  # they share their servers, and go in order
 PROJECT = random_site(1, search={"algorithm": "mo-sl-cro", "generations": 30})
 ENDLESS = changed(PROJECT, search__seconds=600)
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-@contextmanager
-def postgresql():
-    initdb, control = program("PostgreSQL", "initdb"), program("PostgreSQL", "pg_ctl")
-    user, port = "postgres" if os.geteuid() == 0 else None, free_port()  # it will not run as root
-    with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, user)
-
-        def run(*command):
-            subprocess.run(
-                [*command, "-D", f"{folder}/data"],
-                user=user,
-                cwd=folder,
-                check=True,
-                stdout=subprocess.DEVNULL,
-            )
-
-        run(initdb, "--auth=trust", "--username=reefgrid", "--encoding=UTF8", "--no-sync")
-        run(control, "start", "-w", "-o", f"-p {port} -h 127.0.0.1 -k {folder}")
-        try:
-            yield f"postgresql://reefgrid@127.0.0.1:{port}/postgres"
-        finally:
-            run(control, "stop", "-m", "immediate")
 
 
 @dataclass
@@ -96,19 +61,7 @@ class Team:
 def team(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("team"), free_port()
     with ExitStack() as stack:
-        command = [
-            program("Redis", "redis-server"),
-            "--port",
-            str(port),
-            "--bind",
-            "127.0.0.1",
-            "--save",
-            "",
-        ]
-        broker = stack.enter_context(
-            subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-        )
-        stack.callback(broker.kill)
+        broker = stack.enter_context(redis(port))
         settings = {
             "REEFGRID_BROKER_URL": f"redis://127.0.0.1:{port}/0",
             "REEFGRID_DATABASE_URL": stack.enter_context(postgresql()),
@@ -172,6 +125,24 @@ def test_an_exported_project_and_its_workshop_live_in_postgresql(team, home):
     assert len(home.runs.of_project(back)) == len(team.home.runs.of_project(project_id)) > 3
     team.home.projects.delete(project_id)
     assert team.home.workshops.of_project(project_id) == []
+
+
+def test_undo_and_the_bin_work_in_postgresql_and_emptying_frees_space(team):
+    def size_bytes():
+        with team.home.database.reading() as connection:
+            return connection.exec_driver_sql("SELECT pg_database_size('postgres')").scalar()
+
+    project_id = team.home.projects.add(PROJECT)
+    team.home.projects.change(project_id, lambda _: random_site(2, nodes=60, hours=8760))
+    team.home.projects.undo(project_id)
+    assert team.home.projects.get(project_id) == PROJECT
+    team.home.bin.put(project_id)
+    team.home.bin.restore(project_id)
+    team.home.bin.put(project_id)
+    before = size_bytes()
+    assert [item.id for item in team.home.bin.items()] == [project_id]
+    team.home.bin.empty()
+    assert size_bytes() < before - 3e6
 
 
 def test_a_killed_workers_run_is_marked_interrupted_and_the_other_goes_on(team, monkeypatch):
