@@ -33,7 +33,7 @@ _ARM = """([selector, differs]) => {
 }"""
 
 
-def _click_ms(page: Page, target: Locator, selector: str, differs: bool = False) -> float:
+def click_ms(page: Page, target: Locator, selector: str, differs: bool = False) -> float:
     """Until the selector matches, or until what it matches differs."""
     target.hover(force=True)
     page.wait_for_timeout(900)
@@ -71,7 +71,7 @@ def _rows(page: Page, folder: Path) -> Iterator[list[object]]:
             yield _row(
                 f"A click on a point redraws the design, `{name}`",
                 [
-                    _click_ms(page, points.nth(at), "#design-plan .scatterlayer", True)
+                    click_ms(page, points.nth(at), "#design-plan .scatterlayer", True)
                     for at in range(count // 20, count, count // 8)
                 ],
             )
@@ -81,7 +81,7 @@ def _rows(page: Page, folder: Path) -> Iterator[list[object]]:
             "Check with AC power flow": "#design-ac",
         }
         times = [
-            _click_ms(page, page.get_by_role("tab", name=tab), selector)
+            click_ms(page, page.get_by_role("tab", name=tab), selector)
             for _ in range(3)
             for tab, selector in tabs.items()
         ]
@@ -96,7 +96,7 @@ def _rows(page: Page, folder: Path) -> Iterator[list[object]]:
         }
         opened = [
             {
-                name: _click_ms(
+                name: click_ms(
                     page, page.get_by_role("navigation").get_by_role("link", name=name), selector
                 )
                 for name, selector in pages.items()

@@ -114,7 +114,7 @@ def column_of(
         + max(
             56,
             4 * len(titled(info, currency)),
-            *(8 * len(word) for word in str(info.title).split()),
+            *(10 * len(word) for word in str(info.title).split()),
         ),
         "cellClassRules": {"cell-fault": "reefgridIsFaulty(params)"},
     }
