@@ -58,7 +58,9 @@ def _row(connection: sa.Connection, project_id: str) -> sa.Row[Any]:
     query = projects.select().where(projects.c.id == project_id, in_use(projects))
     if row := connection.execute(query).first():
         return row
-    raise NotFoundError("This project was deleted. Look in the bin, or choose one under Projects.")
+    raise NotFoundError(
+        "This project no longer exists. Look in the bin, or choose one under Projects."
+    )
 
 
 def load_project(connection: sa.Connection, project_id: str) -> Project:

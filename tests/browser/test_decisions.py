@@ -37,7 +37,7 @@ def test_what_if_moves_the_design_against_the_front(planner):
             [round(v) for axis in "xy" for v in planner.traces("front")[-1][axis]] == [4710, 25112]
         )
     )
-    planner.press("Undo")
+    planner.press("Take back")
     planner.misses("past its current limit")
     expect(page.locator("#design-summary")).to_contain_text(words.number(6250))
 

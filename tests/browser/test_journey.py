@@ -31,7 +31,7 @@ def test_two_clicks_to_the_first_front(planner):
     planner.sees("Within the current and voltage limits in all 8,760 hours")
     planner.sees("SimBench")
     planner.go("Site")
-    planner.sees("Every change is saved")
+    planner.shows_state("Saved")
     planner.go("Results")
     planner.sees("more than the cheapest design")
     planner.misses("The project has changed")

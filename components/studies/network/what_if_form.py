@@ -34,7 +34,11 @@ def controls(project: Project) -> ui.Element:
 
     def button(label: str, variant: str = "light", **props: Any) -> dmc.Button:
         return dmc.Button(
-            label, id={"type": "what-if-action", "name": label}, size="xs", variant=variant, **props
+            label.replace("Undo", "Take back"),  # Undo is the project's, in the menu
+            id={"type": "what-if-action", "name": label},
+            size="xs",
+            variant=variant,
+            **props,
         )
 
     rows = [
