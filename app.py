@@ -77,6 +77,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.add_argument("--sheet", help="of a workbook")
     inspect.add_argument("--decimal", choices=["point", "comma"])
+    inspect.add_argument(
+        "--answer", action="append", default=[], help="the setting of an answer to a question"
+    )
 
     weights = commands.add_parser("weights", help="print, as JSON, the weights of an AHP matrix")
     weights.add_argument("matrix", type=Path, help="a square table of cells such as 3 or 1/5")
@@ -117,7 +120,7 @@ def _dispatch(args: argparse.Namespace) -> None:
         choices = _given(
             args, "unit", "columns", "step_min", "time_zone", "stamps", "sheet", "decimal"
         )
-        commands.inspect_file(args.file, choices)
+        commands.inspect_file(args.file, choices, args.answer)
 
 
 def main(argv: list[str] | None = None) -> int:

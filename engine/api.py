@@ -177,7 +177,7 @@ def inspect(path: File, **options: Any) -> dict[str, Any]:
     """How a file is read, as the `inspect` command prints it.
 
     `options` correct its guesses: `unit`, `columns`, `step_min`, `time_zone`, `stamps`, `sheet`
-    and `decimal`.
+    and `decimal`. The `options` of an answer to one of its `questions` settle that.
     """
     from engine.readers.options import ReadOptions
     from engine.runs.requests import file_summary

@@ -4,7 +4,8 @@ import json
 import os
 import sys
 import time
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,11 +80,20 @@ def run_case(
     )
 
 
-def inspect_file(path: Path, choices: Mapping[str, Any]) -> None:
+def inspect_file(path: Path, choices: Mapping[str, Any], answers: Iterable[str] = ()) -> None:
+    """Each of `answers` is a line of TOML, as a case would have it."""
     try:
         options = validated(ReadOptions, choices)
     except InputError as error:
         raise InputError(*(f"--{f.place[0]}: {f.message}" for f in error.faults)) from None
+    for answer in answers:
+        with naming("--answer"):
+            try:
+                options = options.updated(tomllib.loads(answer))
+            except (tomllib.TOMLDecodeError, TypeError):
+                raise InputError(
+                    "Give an answer's setting as it is printed, such as 'unit = \"W\"'."
+                ) from None
     print(json.dumps(file_summary(path, options), indent=2))
 
 

@@ -18,7 +18,7 @@ from dash import (
 )
 
 from components.server import saving, workspace
-from components.site import grid_editor, preview, read_options, site_preview
+from components.site import grid_editor, preview, questions, read_options, site_preview
 from components.widgets import tables, ui, uploads, words
 from engine.errors import InputError, isolated, quoted
 from engine.model.base import revised
@@ -28,10 +28,11 @@ from engine.readers.grids.grid_reading import GridReading
 from engine.readers.maps.merge_site import suggest_grid_node, with_site
 from engine.readers.maps.site_reading import SiteReading
 from engine.readers.options import ReadOptions
+from engine.readers.questions import refuse_if_open
 from engine.readers.series.merge import suggest_assignments, with_reading
 from engine.readers.series.reading import Reading
 
-File = dict[str, str]  # its token and name
+File = dict[str, Any]  # its token and name, and the options of any answers to its questions
 Rows = list[dict[str, Any]] | None
 _FILES, _ROLES = "import-queue", "import-roles"
 
@@ -93,7 +94,8 @@ def _read(token: str, options_json: str) -> AnyReading:
 
 
 def _reading(file: File, project: Project, values: list[Any], roles: dict[str, str]) -> AnyReading:
-    return _read(file["token"], read_options.options_of(values, roles, project).model_dump_json())
+    options = read_options.options_of(values, roles, project, file.get("answers", ()))
+    return _read(file["token"], options.model_dump_json())
 
 
 @callback(
@@ -132,14 +134,20 @@ def show_reading(
     file, project, reading = files[0], workspace.home().projects.get(project_id), None
     try:
         reading = _reading(file, project, values, roles)
-        if isinstance(reading, SiteReading):
-            return site_preview.of_site(reading, project), False, "none", ""
         if isinstance(reading, GridReading):
             return grid_editor.preview(reading, project), False, "none", ""
-        shown = preview.of_reading(reading, file, project, rows or [])
-        return shown, False, "block" if reading.is_partial else "none", ""
+        if isinstance(reading, SiteReading):
+            shown, is_partial = site_preview.of_site(reading, project), False
+        else:
+            shown = preview.of_reading(reading, file, project, rows or [])
+            is_partial = reading.is_partial
+        asked = questions.first_question(reading.questions, "answers" in file)
+        refusal = "Answer the question at the top first." * bool(reading.questions)
+        extend = "block" if is_partial else "none"
+        return dmc.Stack([asked, shown], gap="xs"), bool(refusal), extend, refusal
     except InputError as error:
-        return preview.of_refusal(error), True, "none", ""
+        asked = questions.first_question([], "answers" in file)
+        return dmc.Stack([preview.of_refusal(error), asked], gap="xs"), True, "none", ""
     finally:
         read_options.show_found(reading)
 
@@ -148,13 +156,33 @@ def show_reading(
     Output(_ROLES, "data"),
     Input(preview.COLUMNS, "cellValueChanged"),
     State(preview.COLUMNS, "rowData"),
+    State(_ROLES, "data"),
     prevent_initial_call=True,
 )
-def change_role(changes: Rows, rows: list[dict[str, Any]]) -> Any:
+def change_role(
+    changes: Rows, rows: list[dict[str, Any]], earlier: dict[str, str] | None = None
+) -> Any:
+    """The other columns are still decided by their evidence."""
     if not changes or changes[0]["colId"] != "role":
         return no_update
     changed = changes[0]["data"]
-    return {row["id"]: row["role"] for row in rows} | {changed["id"]: changed["role"]}
+    present = {row["id"] for row in rows}
+    kept = {column: role for column, role in (earlier or {}).items() if column in present}
+    return kept | {changed["id"]: changed["role"]}
+
+
+@callback(
+    Input(questions.answer_id(ALL), "n_clicks"),
+    Input(questions.FORGET, "n_clicks", allow_optional=True),
+    State(_FILES, "data"),
+    prevent_initial_call=True,
+)
+def answer(_answers: list[int | None], _forget: int | None, files: list[File]) -> None:
+    pressed = ui.pressed()
+    earlier = files[0].pop("answers", [])
+    if pressed != questions.FORGET:
+        files[0]["answers"] = [*earlier, questions.options_of(pressed)]
+    set_props(_FILES, {"data": files})
 
 
 _FORM = (
@@ -188,6 +216,7 @@ def _with_file(
 ) -> Project:
     """With no rows and no grid node from the form, the suggestions hold."""
     if isinstance(reading, SiteReading):
+        refuse_if_open(reading.questions)
         return with_site(
             project,
             reading,

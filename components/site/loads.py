@@ -118,7 +118,8 @@ def show(_state: Any, tab: str, selected: list[dict[str, str]] | None, project_i
     name = selected[0]["id"] if selected and is_chosen else next(iter(project.profiles))
     power_kw = project.profiles[name].power_kw.values
     day = average_days({name: power_kw}, "Mean power, kW")
-    caption = f"{isolated(name)}. Click a row to see another."
+    weekdays = f", on the weekdays of {project.calendar_year}" if project.calendar_year else ""
+    caption = f"{isolated(name)}{weekdays}. Click a row to see another."
     return _rows(project), caption, heat_map(power_kw, "kW"), day, not is_chosen, not is_chosen
 
 

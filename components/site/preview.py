@@ -12,7 +12,7 @@ from engine.model.project import Project
 from engine.readers.options import Role
 from engine.readers.series.merge import Assignment, suggest_assignments
 from engine.readers.series.reading import ColumnsError, Reading
-from engine.readers.series.roles import POWER
+from engine.readers.series.units import POWER
 from engine.readers.tables.numbers import typed_numbers
 
 COLUMNS, CHART, CHARTED = "import-columns", "import-chart", "import-charted"
@@ -42,7 +42,10 @@ def of_refusal(error: InputError) -> ui.Element:
     alert = dmc.Alert(str(error), title=title, color="red")
     if not isinstance(error, ColumnsError):
         return alert
-    rows = [{"id": column, "role": role} for column, role in error.roles.items()]
+    rows = [
+        {"id": column, "role": role, "why": error.reasons.get(column, "")}
+        for column, role in error.roles.items()
+    ]
     return dmc.Stack([alert, *_grid(rows)], gap="xs")
 
 
@@ -50,16 +53,24 @@ def of_reading(
     reading: Reading, file: dict[str, str], project: Project, earlier: list[dict[str, Any]]
 ) -> ui.Element:
     """`earlier` is the grid before a correction, whose names and nodes are kept."""
-    figures = reading.figures()
+    figures = {} if reading.questions else reading.figures()
     tiles = [
         ui.figure_tile("Format", reading.format),
-        ui.figure_tile("Time step", f"{reading.step_min} min"),
+        ui.figure_tile("Time step", words.amount(reading.step_min, "min")),
     ]
     tiles += [
         ui.figure_tile(label, words.amount(figures[key], unit))
         for key, (label, unit) in _FIGURES.items()
         if key in figures
     ]
+    if reading.calendar_year:
+        tiles.append(ui.figure_tile("Year", str(reading.calendar_year)))
+    notes = reading.notes()
+    if reading.calendar_year and project.calendar_year not in (None, reading.calendar_year):
+        notes.append(
+            f"The project has the weekdays of {project.calendar_year}, so these days are moved by "
+            "up to three to fit."
+        )
     names = [channel.name for channel in reading.channels]
     first = (reading.of_role(*POWER, "ghi", "plane") or reading.channels)[0].name
     chooser = dmc.Select(
@@ -74,7 +85,7 @@ def of_reading(
     return dmc.Stack(
         [
             dmc.Group(tiles, gap="xl"),
-            ui.warnings(reading.notes()),
+            ui.warnings(notes),
             *_grid(_rows(reading, file, project, earlier)),
             chooser if len(names) > 1 else None,
             charts.graph(chart(reading, first), height=170, id=CHART),
@@ -96,7 +107,7 @@ def _rows(
     typed = {row["id"]: row for row in earlier if row.get("file") == file["token"]}
     rows = []
     for column, role in sorted(reading.roles.items(), key=lambda item: item[1] == "unused"):
-        row: dict[str, Any] = {"id": column, "role": role}
+        row: dict[str, Any] = {"id": column, "role": role, "why": reading.reasons.get(column, "")}
         if channel := channels.get(column):
             row |= {
                 name: typed.get(column, {}).get(name, value)
@@ -108,18 +119,30 @@ def _rows(
                 "energy": words.number(channel.recording.total()),
             }
         rows.append(row)
-    return rows
+    others = reading.other_columns.items()
+    return rows + [
+        {"id": name, "role": "unused", "why": why, "is_fixed": True} for name, why in others
+    ]
 
 
 def _grid(rows: list[dict[str, Any]]) -> list[ui.Element]:
     columns = [
-        {"field": "id", "headerName": "Column", "flex": 2},
+        {"field": "id", "headerName": "Column", "flex": 2, "tooltipField": "id"},
         {
             "field": "role",
             "headerName": "Contains",
             "flex": 1.5,
-            "editable": True,
+            "editable": {"function": "!params.data.is_fixed"},
             **tables.choice_column(_ROLES, {role: label for role, (label, _) in _ROLES.items()}),
+        },
+        {
+            "field": "why",
+            "headerName": "Why",
+            "flex": 3.5,
+            "tooltipField": "why",
+            "wrapText": True,
+            "autoHeight": True,
+            "cellClass": "cell-prose",
         },
     ]
     if any("channel" in row for row in rows):
@@ -130,9 +153,9 @@ def _grid(rows: list[dict[str, Any]]) -> list[ui.Element]:
             for name in Assignment.model_fields
         ]
     return [
-        ui.hint(f"{words.counted(len(rows), 'column')} of numbers. Click a cell to change it."),
+        ui.hint(f"{words.counted(len(rows), 'column')}. Click a cell to change it."),
         tables.grid(
-            columns, rows, min(max(len(rows), 2), 5), id=COLUMNS, options={"singleClickEdit": True}
+            columns, rows, min(max(len(rows), 2), 6), id=COLUMNS, options={"singleClickEdit": True}
         ),
     ]
 

@@ -1,5 +1,7 @@
 """The fields in which a planner corrects how a file was read."""
 
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,7 +10,7 @@ from dash import html, set_props
 from components.widgets import ui
 from components.widgets.fields import choices_of, titled
 from engine.errors import InputError
-from engine.model.base import is_numeric, validated
+from engine.model.base import is_numeric
 from engine.model.project import Project
 from engine.readers.files import AnyReading
 from engine.readers.grids.grid_reading import GridReading
@@ -48,11 +50,18 @@ def clear() -> None:
         )
 
 
-def options_of(values: list[Any], roles: dict[str, str], project: Project) -> ReadOptions:
+def options_of(
+    values: list[Any],
+    roles: dict[str, str],
+    project: Project,
+    answers: Sequence[dict[str, Any]] = (),
+) -> ReadOptions:
+    """What is typed in the fields overrules the answers."""
     given = {name: v for name, v in zip(_OPTIONS, values, strict=True) if v not in (None, "")}
     known_h = project.weather.station.utc_offset_h if project.weather else None
     try:
-        return validated(ReadOptions, given | {"roles": roles, "known_utc_offset_h": known_h})
+        answered = reduce(ReadOptions.updated, answers, ReadOptions())
+        return answered.updated(given | {"roles": roles, "known_utc_offset_h": known_h})
     except InputError as error:
         fault = error.faults[0]
         raise InputError(
@@ -73,7 +82,7 @@ def show_found(reading: AnyReading | None) -> None:
         hidden = ("coordinates",) if reading.unit else ("coordinates", "unit")
         found = {
             "unit": f"{reading.unit}, a guess" if reading.unit_is_guess else reading.unit,
-            "step_min": reading.step_min,
+            "step_min": f"{reading.step_min:g}",
             "stamps": reading.stamps,
             "time_zone": reading.time_zone,
             "site_utc_offset_h": None if offset_h is None else f"{offset_h:g}",

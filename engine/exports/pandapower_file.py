@@ -9,18 +9,13 @@ from engine.model.grid import Branch, Grid
 Row = dict[str, Any]
 _HERTZ = 50
 _NO_LIMIT_KA = 99_999.0
+_NO_LIMIT_KVA = 100_000.0
 _WHOLE = ("bus", "from_bus", "to_bus", "hv_bus", "lv_bus", "parallel", "step", "max_step")
 
-
-_TAPS = ("side", "neutral", "min", "max", "step_percent", "step_degree", "pos", "changer_type")
 # Columns that a flow does without, but that pandapower's other tools expect.
 _USUAL: dict[str, Row] = {
     "bus": {"zone": None},
     "line": {"std_type": None, "type": None, "geo": None},
-    "trafo": {
-        "std_type": None,
-        **{f"tap_{name}": None if name in ("side", "changer_type") else math.nan for name in _TAPS},
-    },
     "load": {"type": "wye", "sn_mva": math.nan},
     "sgen": {"type": "wye", "sn_mva": math.nan, "current_source": True},
     "gen": {"type": None, "sn_mva": math.nan},
@@ -55,37 +50,59 @@ def _line(branch: Branch, ends: list[int], kv: float) -> Row:
         (branch.limit_kva or math.inf) / kv / 1000 / math.sqrt(3),
     )
     return {
-        "from_bus": ends[0], "to_bus": ends[1], "length_km": 1.0, (
-            "r_ohm_per_km"
-        ): branch.r_ohm, "x_ohm_per_km": branch.x_ohm,
-        (
-            "c_nf_per_km"
-        ): 1000 * branch.b_us / (2 * math.pi * _HERTZ), (
-            "g_us_per_km"
-        ): branch.g_us, "max_i_ka": min(*limits_ka, _NO_LIMIT_KA),
-    }  # fmt: skip
+        "from_bus": ends[0],
+        "to_bus": ends[1],
+        "length_km": 1.0,
+        "r_ohm_per_km": branch.r_ohm,
+        "x_ohm_per_km": branch.x_ohm,
+        "c_nf_per_km": 1000 * branch.b_us / (2 * math.pi * _HERTZ),
+        "g_us_per_km": branch.g_us,
+        "max_i_ka": min(*limits_ka, _NO_LIMIT_KA),
+    }
+
+
+def _is_magnetising(branch: Branch) -> bool:
+    """Unlike the charging that a MATPOWER transformer may have, which pandapower's cannot."""
+    return branch.g_us >= 0 and branch.b_us <= 0
 
 
 def _transformer(branch: Branch, ends: list[int], kv: list[float]) -> Row:
-    mva = (branch.limit_kva or 100_000) / 1000
-    percent = 100 * mva / kv[1] ** 2
+    """The T model that equals the branch's π. A tap changer makes up its ratio."""
+    rated_kv = branch.rated_from_kv or kv[0], branch.rated_to_kv or kv[1]
+    by_current_kva = math.sqrt(3) * rated_kv[1] * (branch.ampacity_a or math.inf)
+    mva = min(branch.limit_kva or _NO_LIMIT_KVA, by_current_kva) / 1000
+    series = complex(branch.r_ohm, branch.x_ohm)
+    shunt = complex(branch.g_us, branch.b_us) / 1e6 * _is_magnetising(branch)
+    factor, base_ohm = 1 + series * shunt / 4, rated_kv[1] ** 2 / mva
+    series_pu, magnetising_pu = series / factor / base_ohm, shunt * factor * base_ohm
+    added = branch.tap * kv[0] / kv[1] * rated_kv[1] / rated_kv[0] - 1
+    steps = 0 if abs(added) < 1e-12 else math.copysign(1, added)
     return {
-        "hv_bus": ends[0], "lv_bus": ends[1], "sn_mva": mva, (
-            "vn_hv_kv"
-        ): kv[0] * branch.tap, "vn_lv_kv": kv[1],
-        (
-            "vk_percent"
-        ): math.copysign(math.hypot(branch.r_ohm, branch.x_ohm), branch.x_ohm) * percent, (
-            "vkr_percent"
-        ): branch.r_ohm * percent,
-        "pfe_kw": 0.0, "i0_percent": 0.0, "shift_degree": branch.shift_deg, (
-            "tap_dependency_table"
-        ): False,
-    }  # fmt: skip
+        "hv_bus": ends[0],
+        "lv_bus": ends[1],
+        "sn_mva": mva,
+        "vn_hv_kv": rated_kv[0],
+        "vn_lv_kv": rated_kv[1],
+        "vk_percent": 100 * math.copysign(abs(series_pu), series_pu.imag),
+        "vkr_percent": 100 * series_pu.real,
+        "pfe_kw": 1000 * mva * magnetising_pu.real,
+        "i0_percent": 100 * abs(magnetising_pu),
+        "shift_degree": branch.shift_deg,
+        "std_type": None,
+        "tap_side": "hv",
+        "tap_neutral": 0.0,
+        "tap_min": -1.0,
+        "tap_max": 1.0,
+        "tap_step_percent": 100 * abs(added),
+        "tap_step_degree": 0.0,
+        "tap_pos": float(steps),
+        "tap_changer_type": "Ratio",
+        "tap_dependency_table": False,
+    }
 
 
 def pandapower_json(grid: Grid, name: str = "") -> str:
-    """Every line is 1 km long. A transformer's idle current becomes shunts."""
+    """Every line is 1 km long. A transformer's charging becomes shunts."""
     number = {bus.name: at for at, bus in enumerate(grid.buses)}
     kv = [bus.kv or grid.kv or 1.0 for bus in grid.buses]
     shunt_kva = [complex(bus.shunt_kw, bus.shunt_kvar) for bus in grid.buses]
@@ -98,7 +115,11 @@ def pandapower_json(grid: Grid, name: str = "") -> str:
 
     for branch in grid.branches:
         ends, title = [number[branch.start], number[branch.end]], f"{branch.start} to {branch.end}"
-        if kv[ends[0]] == kv[ends[1]] and branch.tap == 1 and not branch.shift_deg:
+        if (
+            kv[ends[0]] == kv[ends[1]]
+            and branch.tap == 1
+            and not (branch.shift_deg or branch.rated_to_kv)
+        ):
             add(
                 "line",
                 title,
@@ -118,7 +139,7 @@ def pandapower_json(grid: Grid, name: str = "") -> str:
         )
         for end, ratio in zip(ends, (branch.tap, 1), strict=True):
             shunt_kva[end] += (
-                branch.in_service
+                (branch.in_service and not _is_magnetising(branch))
                 * complex(branch.g_us, branch.b_us)
                 * (kv[ends[1]] / ratio) ** 2
                 / 2000

@@ -204,6 +204,22 @@ class Branch(Route):
     shift_deg: float = setting(
         0.0, "Phase shift", "The voltage at the To end lags by this angle.", "°", ge=-720, le=720
     )
+    rated_from_kv: float | None = setting(
+        None,
+        "Rated From voltage",
+        "A transformer's nameplate gives this for the From side. Only exports use it.",
+        "kV",
+        ge=0.001,
+        le=2000,
+    )
+    rated_to_kv: float | None = setting(
+        None,
+        "Rated To voltage",
+        "A transformer's nameplate gives this for the To side. Only exports use it.",
+        "kV",
+        ge=0.001,
+        le=2000,
+    )
     failures_per_h: float | None = setting(
         None,
         "Failure rate",

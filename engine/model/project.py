@@ -47,6 +47,14 @@ class Project(Model):
     )
     site: Site = Site()
     profiles: dict[Name, Profile] = Field(default={}, max_length=MOST_PROFILES)
+    calendar_year: int | None = setting(
+        None,
+        "Calendar year",
+        "The profiles have the weekdays of this year. The first load file with dates sets it, and "
+        "later files are moved to fit. Changing it moves no profile.",
+        ge=1800,
+        le=2200,
+    )
     weather: Weather | None = None
     generators: tuple[Generator, ...] = Field(default=(), max_length=MOST_GENERATOR_KINDS)
     equipment: Catalogue = Catalogue.model_validate(_PRESETS["village"]["equipment"])

@@ -1,5 +1,6 @@
 """A project from a case.toml and the tables beside it."""
 
+import json
 import tomllib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import Fault, InputError, naming, quoted
+from engine.errors import Fault, InputError, listed, naming, quoted
 from engine.model.base import Model, validated
 from engine.model.equipment import AMPACITY_A
 from engine.model.grid import Grid
@@ -17,9 +18,11 @@ from engine.model.series import HOURS_PER_YEAR, MOST_HOURS, Series
 from engine.model.site import Profile, Weather
 from engine.readers.files import read_file, read_series_file, read_site_file
 from engine.readers.grids.grid_reading import GridReading
-from engine.readers.series.reading import Channel
-from engine.readers.series.roles import without_unit
-from engine.readers.series.typical_loads import typical_loads
+from engine.readers.options import ReadOptions
+from engine.readers.questions import Question, refuse_if_open
+from engine.readers.series.reading import Channel, Reading
+from engine.readers.series.typical_loads import typical_profiles
+from engine.readers.series.units import without_unit
 from engine.readers.tables.text import decode, read_bytes
 
 EXAMPLES = Path(__file__).parents[2] / "data"
@@ -93,6 +96,7 @@ def case_of(
         site = _section(spec, "site")
         files = validated(_Files, _take(site, _Files), at=("site",))
         _expand_sections(_section(spec, "cables"))
+        answers = _answers(spec, files)
         spec.setdefault("name", path.parent.name or path.stem)
 
     origins = {}
@@ -100,7 +104,8 @@ def case_of(
         if name := getattr(files, key):
             file = path.parent / name
             with naming(file):
-                reading = read_site_file(read(file))
+                reading = read_site_file(read(file), answers.get(name))
+                _refuse_if_open(reading.questions, name)
                 if key == "distances" and not reading.distances:
                     raise InputError(
                         'It has no distances. Head its columns "from", "to" and "length_m".'
@@ -116,7 +121,7 @@ def case_of(
         grid = validated(Grid, _section(spec, "grid"), at=("grid",))
     for name in _each(files.network):
         with naming(path.parent / name):
-            network = read_file(read(path.parent / name))
+            network = read_file(read(path.parent / name), answers.get(name))
             if not isinstance(network, GridReading):
                 raise InputError(
                     "It has no buses or lines. Name a MATPOWER case, pandapower JSON, or tables "
@@ -132,21 +137,54 @@ def case_of(
         | set(power_columns)
     )
     names = _each(files.profiles)
-    alone = len(names) == 1 and not files.weather
+    readings = {}
     for name in names:
         with naming(path.parent / name):
-            spec["profiles"] |= _profiles(path.parent / name, read, used, alone, warnings)
-    for kind, load in typical_loads().items():
-        if kind in used:
-            spec["profiles"].setdefault(kind, load.profile())
+            raw, wanted = read(path.parent / name), set(filter(None, used))
+            readings[name] = read_series_file(raw, wanted, answers.get(name))
+            _refuse_if_open(readings[name].questions, name)
+    with naming(path):
+        year, moves_to = _calendar_years(spec, list(readings.values()))
+    alone = len(names) == 1 and not files.weather
+    for name, series in readings.items():
+        with naming(path.parent / name):
+            spec["profiles"] |= _profiles(series, Path(name).name, used, alone, moves_to, warnings)
+    spec["profiles"] |= typical_profiles(used - spec["profiles"].keys(), year)
     if files.weather:
         with naming(path.parent / files.weather):
-            weather = _weather(path.parent / files.weather, read, warnings)
+            raw = read(path.parent / files.weather)
+            weather = _weather(raw, files.weather, answers.get(files.weather), warnings)
         with naming(path):
             stated = _section(_section(spec, "weather"), "station")
         spec["weather"] |= dict(weather) | {"station": dict(weather.station) | stated}
     with naming(path):
         return Case(validated(Project, spec), list(dict.fromkeys(warnings)), origins, path)
+
+
+def _answers(spec: dict[str, Any], files: _Files) -> dict[str, ReadOptions]:
+    """What the case says of how each of its files is read."""
+    named = {name for _, names in files for name in _each(names or ())}
+    said = _section(spec, "reading")
+    del spec["reading"]
+    if unknown := said.keys() - named:
+        message = f"[site] names no such file. Use one of {listed(sorted(named))}."
+        raise InputError(Fault(message, ("reading", min(unknown))))
+    return {name: validated(ReadOptions, own, at=("reading", name)) for name, own in said.items()}
+
+
+def _refuse_if_open(questions: list[Question], name: str) -> None:
+    table = f"[reading.{json.dumps(name, ensure_ascii=False)}]"
+    refuse_if_open(questions, f"Put the line that holds into the case, under {table}.")
+
+
+def _calendar_years(spec: dict[str, Any], readings: list[Reading]) -> tuple[int | None, int | None]:
+    """The project's year; and the same if the days of its files are to be moved to that year."""
+    years = [reading.calendar_year for reading in readings if reading.calendar_year]
+    stated = validated(Project, {"name": "Year", "calendar_year": spec.get("calendar_year")})
+    year = spec["calendar_year"] = stated.calendar_year or next(iter(years), None)
+    # In format 1, each date of files that need no lining up keeps its place.
+    is_moved = stated.calendar_year or spec.get("format") == 2 or len(set(years)) > 1
+    return year, year if is_moved else None
 
 
 def _each(names: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -193,26 +231,36 @@ def _named_profiles(part: object) -> set[str]:
 
 
 def _profiles(
-    file: Path, read: Read, wanted: set[str | None], alone: bool, warnings: list[str]
+    reading: Reading,
+    file_name: str,
+    wanted: set[str | None],
+    alone: bool,
+    calendar_year: int | None,
+    warnings: list[str],
 ) -> dict[str, Profile]:
     """The columns that the case names, in kW unless they say otherwise.
 
     With no other file to line up with, unbroken hourly rows count as they stand, so that a case
     can be a leap year or any other stretch of time.
     """
-    reading = read_series_file(read(file), {name for name in wanted if name})
     channels = reading.of_role("load", "output")
     as_given = alone and _is_one_run_of_hours(channels)
+    if as_given and calendar_year and not channels[0].year.is_partial:
+        as_given = channels[0].year.aligned(calendar_year) is channels[0].year
     warnings += (
-        f"{file.name}: {note}" for note in (reading.warnings if as_given else reading.notes())
+        f"{file_name}: {note}" for note in (reading.warnings if as_given else reading.notes())
     )
     profiles: dict[str, Profile] = {}
     for channel in channels:
-        power_kw = Series(channel.recording.values) if as_given else channel.series(extend=False)
+        power_kw = (
+            Series(channel.recording.values)
+            if as_given
+            else channel.series(False, reading.calendar_year and calendar_year)
+        )
         if len(power_kw) < HOURS_PER_YEAR:
-            warnings.append(f"{file.name}: it has {len(power_kw):,} hours, not a year.")
+            warnings.append(f"{file_name}: it has {len(power_kw):,} hours, not a year.")
         names = [n for n in wanted if n and channel.name in (n, without_unit(n))] or [channel.name]
-        profile = Profile(power_kw=power_kw, source=file.name, role=channel.power_role)
+        profile = Profile(power_kw=power_kw, source=file_name, role=channel.power_role)
         profiles |= dict.fromkeys(names, profile)
     return profiles
 
@@ -225,9 +273,10 @@ def _is_one_run_of_hours(channels: list[Channel]) -> bool:
     return all(np.array_equal(channel.recording.start_min, hours) for channel in channels)
 
 
-def _weather(file: Path, read: Read, warnings: list[str]) -> Weather:
-    reading = read_series_file(read(file))
-    warnings += (f"{file.name}: {note}" for note in reading.notes())
-    if not (weather := reading.weather(file.name)):
+def _weather(raw: bytes, name: str, options: ReadOptions | None, warnings: list[str]) -> Weather:
+    reading, file_name = read_series_file(raw, options=options), Path(name).name
+    _refuse_if_open(reading.questions, name)
+    warnings += (f"{file_name}: {note}" for note in reading.notes())
+    if not (weather := reading.weather(file_name)):
         raise InputError("It has no sunshine or wind speed. Name a weather file.")
     return weather

@@ -1,8 +1,9 @@
-"""The guesses of a reading that a planner can overrule."""
+"""What a planner can say of a file: corrections of its guesses, and answers to its questions."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
-from engine.model.base import Model, setting
+from engine.model.base import Model, revised, setting
 
 Role = Literal["load", "output", "ghi", "dni", "dhi", "plane", "temperature", "wind", "unused"]
 PowerUnit = Literal["W", "kW", "MW", "Wh", "kWh", "MWh"]
@@ -56,3 +57,31 @@ class ReadOptions(Model):
     )
     columns: tuple[str, ...] = setting((), "Columns", "Only these columns are read as loads.")
     roles: dict[str, Role] = setting({}, "Roles", "This says what each column contains.")
+    units: dict[str, str] = setting(
+        {}, "Units", "This gives single columns a unit, such as kWh, MJ/m² or km/h."
+    )
+    counters: dict[str, bool] = setting(
+        {}, "Counters", "This says whether a column is the rising count of a meter."
+    )
+    negatives: Literal["keep", "zero", "reverse"] | None = setting(
+        None,
+        "Negative power",
+        "Keep it as power fed in, count it as zero, or reverse the sign and then count only the "
+        "positive values.",
+    )
+    site_load: Literal["import", "balance"] | None = setting(
+        None,
+        "The site's load",
+        "It is the import alone, or the import plus the site's own output, less the export.",
+    )
+    outliers: Literal["keep", "leave out"] | None = setting(
+        None, "Outliers", "Keep or leave out values and positions that are out of all proportion."
+    )
+
+    def updated(self, changes: Mapping[str, Any]) -> "ReadOptions":
+        """With more choices. What is said of single columns adds to what was said before."""
+        merged = {
+            key: earlier | value if isinstance(earlier := getattr(self, key, 0), dict) else value
+            for key, value in changes.items()
+        }
+        return revised(self, **merged)

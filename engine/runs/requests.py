@@ -77,7 +77,7 @@ def _grid_summary(reading: GridReading) -> dict[str, object]:
             "A power flow needs buses with their voltage and load, and lines. This table has a "
             "part."
         )
-    return facts | {"warnings": notes}
+    return facts | {"questions": [], "warnings": notes}
 
 
 def weights_of(raw: bytes, method: str) -> tuple[dict[str, Any], list[str]]:

@@ -58,6 +58,14 @@ class Measure:
         return f"{self.title}, {self.unit_in(project)}".rstrip(", ")
 
 
+def _origin_of_grid(project: Project) -> Origin | None:
+    """The site's, if the grid was made of its nodes. Any other grid has coordinates of its own."""
+    nodes = {(node.x_m, node.y_m) for node in project.site.nodes}
+    buses = project.grid.buses
+    is_on_site = 2 * sum((bus.x, bus.y) in nodes for bus in buses) > len(buses)
+    return project.site.origin if is_on_site else None
+
+
 @dataclass(frozen=True)
 class Exports:
     """What other tools can be given of a design, for the project that it was found for."""
@@ -68,7 +76,7 @@ class Exports:
     has_coordinates: Callable[[Project], bool] = lambda project: all(
         bus.x is not None and bus.y is not None for bus in project.grid.buses
     )
-    origin: Callable[[Project], Origin | None] = lambda project: None  # of those coordinates
+    origin: Callable[[Project], Origin | None] = _origin_of_grid  # of those coordinates
 
 
 @dataclass(frozen=True)

@@ -152,3 +152,26 @@ def test_export_and_import_keep_a_result_whose_inputs_have_changed(planner):
     planner.page.get_by_role("link", name=name).click()
     planner.sees("The project has changed since this run (site)")
     planner.sees("more than the cheapest design")
+
+
+def test_a_question_is_answered_before_the_file_is_saved(planner):
+    watts = [300, 500, 400, 2800, 350, 450, 600, 2600] * 12
+    rows = (
+        f"2024-05-06 {at // 4:02}:{at % 4 * 15:02},{w},230.{at % 7}" for at, w in enumerate(watts)
+    )
+    planner.open(random_site(1), "site?tab=loads")
+    planner.upload("loads", {"log.csv": "\n".join(["time,<b>x.y</b>,u", *rows])})
+    planner.sees('In which unit is "<b>x.y</b>"?')
+    planner.sees("It hardly changes")
+    save = planner.page.get_by_role("button", name="Save to the project")
+    expect(save).to_be_disabled()
+    planner.press("Energy in Wh 35,040 kWh a year")
+    planner.sees("96 kWh")
+    planner.press("Forget my answers")
+    planner.press("Mean power in W 8,760 kWh a year")
+    planner.sees("24 kWh")
+    planner.page.get_by_label("Fill the rest of the year").check()
+    save.click()
+    planner.saved(lambda p: "log" in p.profiles and p.calendar_year == 2024)
+    saved = planner.home.projects.get(planner.project_id).profiles["log"]
+    assert saved.power_kw.values.sum() == 8760

@@ -21,7 +21,15 @@ _PLAIN: dict[str, float] = {"": 1}
 _PU = {"": 1, "pu": 1}
 # For each field, its headings and the factors of its units. A factor of 0 needs another column.
 _Heading = tuple[str, dict[str, Any] | None]
-_OHM = {"": 1, "ohm": 1, "ohms": 1, "ohm km": 0, "pu": 0}
+_KM = {"km": 1, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344, "ft": 3.048e-4}
+_KM |= {"feet": _KM["ft"], "kft": 0.3048, "1000 ft": 0.3048, "1000ft": 0.3048}
+_WHOLE_OHM = {"ohm": 1, "ohms": 1, "milliohm": 1e-3, "milliohms": 1e-3, "mohm": 1e-3}
+_OHM_PER_KM = {
+    f"{ohm} {length}": factor / km
+    for ohm, factor in _WHOLE_OHM.items()
+    for length, km in _KM.items()
+}
+_OHM = {"": 1, "pu": 0} | _WHOLE_OHM | _OHM_PER_KM
 _SHARED: dict[str, _Heading] = {
     "load_kw": ("(active )?load( p)?|p( load)?|p[dl]|demand", _KW),
     "load_kvar": ("(reactive )?load( q)?|q( load)?|q[dl]", _KVAR),
@@ -45,10 +53,10 @@ _BUS: dict[str, _Heading] = _SHARED | {
 _LINE: dict[str, _Heading] = _SHARED | {
     "from": ("(from|sending|start|f)( end)?( ?bus| node)?", None),
     "to": ("(to|receiving|end|t)( end)?( ?bus| node)?", None),
-    "r_ohm": ("r|resistance", _OHM),
-    "x_ohm": ("x|reactance", _OHM),
+    "r_ohm": ("r1?|resistance", _OHM),
+    "x_ohm": ("x1?|reactance", _OHM),
     "b_us": ("b|charging|susceptance", {"us": 1, "μs": 1, "s": 1e6, "pu": 0}),
-    "length_km": ("length", {"km": 1, "m": 1e-3}),
+    "length_km": ("length|distance", _KM),
     "base_mva": ("base", {"mva": 1, "kva": 1e-3}),
     "limit_kva": ("limit|rating|rate a", {"kva": 1, "mva": 1e3}),
     "ampacity_a": ("ampacity|max i|i ?max", {"": 1, "a": 1, "ka": 1e3}),
@@ -76,7 +84,12 @@ def _fields(headings: list[str], known: dict[str, _Heading]) -> dict[str, tuple[
     found: dict[str, tuple[int, str]] = {}
     for at, heading in enumerate(headings):
         words = re.findall(
-            r"[^\W_]+", heading[:100].casefold().replace("ω", " ohm ").replace("p.u", "pu")
+            r"[^\W_]+",
+            heading[:100]
+            .casefold()
+            .replace("mω", " mohm ")
+            .replace("ω", " ohm ")
+            .replace("p.u", "pu"),
         )
         plain = " ".join(word for word in words if word != "per")
         for field, (pattern, units) in known.items():
@@ -185,7 +198,7 @@ def _add_lines(
                     row[field] *= (
                         1e6 * base_mva / kv / kv if field == "b_us" else kv * kv / base_mva
                     )
-                elif units[field] == "ohm km":
+                elif units[field] in _OHM_PER_KM:
                     if length_km is None:
                         raise InputError(
                             'Ohms per km need a column "length_km" or "length_m". Add it.'

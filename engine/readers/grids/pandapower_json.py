@@ -10,7 +10,20 @@ from engine.errors import InputError, listed
 from engine.readers.grids.grid_reading import GridReading, refuse_if_too_many
 
 Record = dict[str, Any]
-_READ = ("bus", "load", "sgen", "storage", "gen", "ext_grid", "shunt", "line", "trafo", "switch")
+_READ = (
+    "bus",
+    "load",
+    "sgen",
+    "storage",
+    "gen",
+    "ext_grid",
+    "shunt",
+    "line",
+    "trafo",
+    "switch",
+    "asymmetric_load",
+    "asymmetric_sgen",
+)
 _NO_PART_IN_A_FLOW = (
     "res_",
     "_",
@@ -112,11 +125,32 @@ class _Net:
                     kv[1],
                 )
         self._name_the_rest()
-        for bus in {id(bus): bus for bus in self.buses.values()}.values():
+        for bus in self._without_spares(
+            list({id(bus): bus for bus in self.buses.values()}.values())
+        ):
             self.reading.add_bus(dict(bus))
         if not self.reading.buses:
             raise InputError("This pandapower file has no bus in service. Export another.")
         return self.reading
+
+    def _without_spares(self, buses: list[Record]) -> list[Record]:
+        """A spare bus has no supply, no load and no generator. Its lines go with it."""
+        branches = self.reading.branches
+        neighbours = defaultdict(set)
+        for branch in branches:
+            if branch.in_service:
+                neighbours[branch.start].add(branch.end)
+                neighbours[branch.end].add(branch.start)
+        in_use = ("kind", "load_kw", "load_kvar", "generation_kw", "generation_kvar")
+        kept = reached = {bus["name"] for bus in buses if any(map(bus.get, in_use))}
+        while reached := {other for name in reached for other in neighbours[name]} - kept:
+            kept = kept | reached
+        if not kept:
+            return buses
+        spares = [bus["name"] for bus in buses if bus["name"] not in kept]
+        self._leave_out("Spare buses, with no supply and no load, are left out", spares)
+        self.reading.branches = [branch for branch in branches if branch.pair <= kept]
+        return [bus for bus in buses if bus["name"] in kept]
 
     def _read_buses(self) -> None:
         table = self.tables["bus"]
@@ -172,11 +206,14 @@ class _Net:
             ("storage", "load"),
             ("sgen", "generation"),
             ("gen", "generation"),
+            ("asymmetric_load", "load"),
+            ("asymmetric_sgen", "generation"),
         ):
             for row in self._live(table):
                 bus, scale = self.buses[row["bus"]], 1000 * row.get("scaling", 1)
-                bus[f"{part}_kw"] += scale * row["p_mw"]
-                bus[f"{part}_kvar"] += scale * row.get("q_mvar", 0)
+                phases = ("_a", "_b", "_c") if table.startswith("asymmetric") else ("",)
+                bus[f"{part}_kw"] += scale * sum(row[f"p{phase}_mw"] for phase in phases)
+                bus[f"{part}_kvar"] += scale * sum(row.get(f"q{phase}_mvar", 0) for phase in phases)
         for row in self._live("shunt"):
             bus = self.buses[row["bus"]]
             scale = 1000 * row.get("step", 1) * (bus["kv"] / row.get("vn_kv", bus["kv"])) ** 2
@@ -264,6 +301,8 @@ class _Net:
                     f"These rows of {listed([name])} are not modelled, and are left out",
                     [i for i, row in rows.items() if row.get("in_service", True)],
                 )
+        by_phase = [*self.tables["asymmetric_load"], *self.tables["asymmetric_sgen"]]
+        self._leave_out("These loads and generators by phase count as balanced", by_phase)
         self._leave_out("These loads count as constant power", having("load", "const_"))
         self._leave_out("The impedance of these switches is left out", having("switch", "z_ohm"))
         self._leave_out(
@@ -312,5 +351,7 @@ def _transformer(row: Record, hv_bus_kv: float, lv_bus_kv: float) -> Record:
         "shunt": 1e6 * magnetising / factor,
         "tap": rated_kv["hv"] / rated_kv["lv"] * lv_bus_kv / hv_bus_kv,
         "shift_deg": shift_deg,
+        "rated_from_kv": row["vn_hv_kv"],
+        "rated_to_kv": row["vn_lv_kv"],
         "limit_kva": 1000 * mva * count * row.get("df", 1),
     }

@@ -11,7 +11,9 @@ from engine.model.base import validated
 from engine.model.site import MOST_NODES, Node
 from engine.readers.maps.positions import outline_centre
 from engine.readers.maps.site_reading import MOST_NODES_READ, SiteReading
-from engine.readers.maps.site_tables import distinct_names
+from engine.readers.maps.site_tables import METRES_IN, distinct_names
+from engine.readers.maps.strays import without_strays
+from engine.readers.options import ReadOptions
 
 _MERCATOR_RADIUS_M = 6_378_137.0
 
@@ -22,7 +24,10 @@ def is_geojson(document: Any) -> bool:
     return document.get("type") in ("FeatureCollection", "Feature")
 
 
-def read_geojson(document: dict[str, Any], warnings: list[str]) -> SiteReading:
+def read_geojson(
+    document: dict[str, Any], warnings: list[str], options: ReadOptions | None = None
+) -> SiteReading:
+    options = options or ReadOptions()
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list) or len(features) > MOST_NODES_READ:
         raise InputError(
@@ -56,10 +61,18 @@ def read_geojson(document: dict[str, Any], warnings: list[str]) -> SiteReading:
         )
 
     reading, positions = SiteReading("GeoJSON", unit="degrees", warnings=warnings), np.array(points)
-    if re.search(r"3857|900913", str(document.get("crs"))):  # its metres stretch with latitude
+    is_in_range = (np.abs(positions) <= [360, 90]).all()
+    if options.coordinates in METRES_IN:
+        reading.unit = options.coordinates
+        positions = positions * METRES_IN[reading.unit]
+    elif options.coordinates and not is_in_range:
+        raise InputError("These positions are too large for degrees. Choose another unit.")
+    elif not options.coordinates and re.search(
+        r"3857|900913", str(document.get("crs"))
+    ):  # its metres stretch with latitude
         east, north = positions.T / _MERCATOR_RADIUS_M
         reading.degrees = np.degrees(np.column_stack([east, np.arctan(np.sinh(north.clip(-9, 9)))]))
-    elif (np.abs(positions) <= [360, 90]).all():
+    elif is_in_range:
         reading.degrees = positions
     else:
         reading.unit = "metres"
@@ -83,7 +96,7 @@ def read_geojson(document: dict[str, Any], warnings: list[str]) -> SiteReading:
                 )
             )
         reading.lines.append(number)
-    return reading
+    return without_strays(reading, options, "Feature")
 
 
 def _centre(geometry: dict[str, Any]) -> Floats | None:

@@ -12,7 +12,7 @@ from engine.model.project import Project
 from engine.model.site import MOST_NODES, Node, Site
 from engine.readers.maps.site_reading import SiteReading
 from engine.readers.series.merge import name_key
-from engine.readers.series.typical_loads import typical_loads
+from engine.readers.series.typical_loads import typical_loads, typical_profiles
 
 _GRID_NAME = re.compile(
     r"(?<![a-z])(grid|pcc|substation|transformer|trafo)(?![a-z])", re.IGNORECASE
@@ -71,14 +71,8 @@ def with_site(project: Project, reading: SiteReading, grid_node: str | None) -> 
             "the site."
         )
     distances = {distance.pair: distance for distance in (*site.distances, *reading.distances)}
-    wanted = {
-        node.load.lower(): node.load
-        for node in incoming
-        if node.load and node.load not in project.profiles
-    }
-    typical = {
-        wanted[kind]: load.profile() for kind, load in typical_loads().items() if kind in wanted
-    }
+    wanted = {node.load for node in incoming} - project.profiles.keys()
+    typical = typical_profiles(wanted, project.calendar_year)
     site = revised(
         site,
         nodes=list(nodes.values()),
@@ -108,7 +102,7 @@ def with_typical_load(
     if unknown := set(names) - {node.name for node in project.site.nodes}:
         raise InputError(f"There is no node {quoted(min(unknown))}. Reload the page.")
     load = typical_loads()[kind]
-    profile = load.profile()
+    profile = load.profile(project.calendar_year)
     name = kind if project.profiles.get(kind, profile) == profile else f"{kind} (typical)"
     scale = yearly_kwh / load.yearly_kwh
     nodes = [

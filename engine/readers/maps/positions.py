@@ -8,7 +8,7 @@ _EQUATOR_M = 6_378_137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
 
 
-def _in_space_m(degrees: Floats) -> Floats:
+def in_space_m(degrees: Floats) -> Floats:
     longitude, latitude = np.radians(degrees).T
     radius = _EQUATOR_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
     flat = radius * np.cos(latitude)
@@ -28,12 +28,12 @@ def in_metres(degrees: Floats, origin: Floats) -> Floats:
         -np.sin(latitude) * np.sin(longitude),
         np.cos(latitude),
     ]
-    return (_in_space_m(degrees) - _in_space_m(origin)) @ np.array([east, north]).T
+    return (in_space_m(degrees) - in_space_m(origin)) @ np.array([east, north]).T
 
 
 def middle(degrees: Floats) -> Floats:
     """The given point that is nearest the centre, also across the date line."""
-    points = _in_space_m(degrees)
+    points = in_space_m(degrees)
     return degrees[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
 
 

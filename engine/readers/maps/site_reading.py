@@ -8,6 +8,7 @@ from engine.arrays import Floats
 from engine.model.base import validated
 from engine.model.site import MOST_NODES, Distance, Node, Origin
 from engine.readers.maps.positions import in_metres, middle
+from engine.readers.questions import Question
 
 MOST_NODES_READ = 10_000
 
@@ -21,6 +22,7 @@ class SiteReading:
     lines: list[int] = field(default_factory=list)  # of the distances if any, else of the nodes
     unit: str = "metres"
     warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     def placed(self, origin: Origin | None = None) -> tuple[list[Node], Origin | None]:
         """The nodes in metres, and the origin that they are measured from."""
@@ -75,7 +77,10 @@ class SiteReading:
                     strict=True,
                 )
             )
-        return facts | {"warnings": self.notes()}
+        return facts | {
+            "questions": [one.summary() for one in self.questions],
+            "warnings": self.notes(),
+        }
 
 
 def revised_keeping_unset(node: Node, **changes: object) -> Node:

@@ -12,6 +12,7 @@ from engine.errors import InputError, listed, naming, quoted
 from engine.model.base import AnyModel, is_numeric, validated
 from engine.model.site import MOST_NODES, Distance, Node
 from engine.readers.maps.site_reading import MOST_NODES_READ, SiteReading
+from engine.readers.maps.strays import without_strays
 from engine.readers.options import ReadOptions
 from engine.readers.series.merge import name_key
 from engine.readers.tables.numbers import MISSING, parse_number
@@ -25,8 +26,8 @@ _HEADINGS = {
     ),
     "x_m": rf"(point |utm |coord )?(x|east(ing)?)( coord\w*)?{_UNIT}",
     "y_m": rf"(point |utm |coord )?(y|north(ing)?)( coord\w*)?{_UNIT}",
-    "longitude": rf"(gps )?(lon|lng|long|longitude?|längengrad){_UNIT}",
-    "latitude": rf"(gps )?(lat|latitude?|breitengrad){_UNIT}",
+    "longitude": rf"((gps )?(lon|lng|long)|(\w+ )*(longitud(e|ine)?|längengrad|lengtegraad)){_UNIT}",
+    "latitude": rf"((gps )?lat|(\w+ )*(latitud(e|ine)?|breitengrad|breedtegraad)){_UNIT}",
     "load": r"load( profile)?|profile",
     "load_scale": r"(load )?scale",
     "max_units": r"(max|most) units",
@@ -35,8 +36,9 @@ _HEADINGS = {
     "to": r"(to|end|target)( node| bus)?",
     "length_m": rf"(length|distance|dist){_UNIT}",
 }
-_METRES_IN = {"metres": 1.0, "kilometres": 1000.0, "feet": 0.3048}
+METRES_IN = {"metres": 1.0, "kilometres": 1000.0, "feet": 0.3048}
 _TIME_HEADING = re.compile(r"time(stamp)?( .*)?|date( ?time)?|year|hour", re.IGNORECASE)
+_GEOPOINT = re.compile(r"\s*(-?\d\d?\.\d{4,}),? +(-?\d{1,3}\.\d{4,})(?: +-?[\d.]+){0,2}\s*")
 _WIDEST_SITE_DEG = 5
 
 
@@ -80,6 +82,7 @@ def _is_matrix_header(head: list[Row], at: int) -> bool:
 
 def is_site_table(head: list[Row]) -> bool:
     """A weather file also has a latitude and a longitude, but above a table of times."""
+    head, _ = _with_positions_split(head, iter(()))
     for at, (_, cells) in enumerate(head):
         if _is_header(cells):
             below = [row for _, row in head[at + 1 : at + 4]]
@@ -89,15 +92,46 @@ def is_site_table(head: list[Row]) -> bool:
             is_series = any(
                 ":" in cell and kind_of(cell) == "d" for row in below[:1] for cell in row[:2]
             )
-            return not has_times and not is_series
+            return not has_times and (not is_series or _has_many_places(cells, head[at + 1 :]))
         if _is_matrix_header(head, at):
             return True
     return False
 
 
+def _has_many_places(header: list[str], rows: list[Row]) -> bool:
+    """A survey has a time in each row too, but each row has a place of its own."""
+    own = [at for field, at in _fields(header).items() if field in ("latitude", "longitude")]
+    places = [tuple(cell for at, cell in enumerate(cells) if at in own) for _, cells in rows]
+    return 2 * len(set(places)) > len(places) > 1
+
+
+def _with_positions_split(head: list[Row], rest: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:
+    """ODK and KoboToolbox may give "latitude longitude altitude precision" in one cell."""
+    if len(head) < 2 or {"latitude", "longitude"} <= _fields(head[0][1]).keys():
+        return head, rest
+    at = next((at for at, cell in enumerate(head[1][1]) if _GEOPOINT.fullmatch(cell)), None)
+    if at is None:
+        return head, rest
+
+    def split(row: Row) -> Row:
+        line, cells = row
+        match = _GEOPOINT.fullmatch(cells[at]) if at < len(cells) else None
+        pair = (
+            ["latitude", "longitude"]
+            if row is head[0]
+            else [*match.groups()]
+            if match
+            else ["", ""]
+        )
+        return line, [*cells[:at], *pair, *cells[at + 1 :]]
+
+    return list(map(split, head)), map(split, rest)
+
+
 def read_site_table(
     head: list[Row], rest: Iterator[Row], options: ReadOptions, warnings: list[str]
 ) -> SiteReading:
+    head, rest = _with_positions_split(head, rest)
     rows = chain(head, rest)
     matrix_at = next((at for at in range(len(head)) if _is_matrix_header(head, at)), None)
     if matrix_at is not None and not any(_is_header(cells) for _, cells in head):
@@ -117,8 +151,13 @@ def read_site_table(
         field: table.columns[at] for field, at in _fields([c.name for c in table.columns]).items()
     }
     if {"from", "to", "length_m"} <= columns.keys():
+        if ohms := [c.name for c in table.columns if re.search("ohm|[ΩΩ]", c.name, re.IGNORECASE)]:
+            raise InputError(
+                f"{quoted(ohms[0])} makes this a table of lines, but no reactance was found in it. "
+                'Head that column "X (ohm)" or "X (ohm/km)".'
+            )
         unit = _unit(columns["length_m"].name, options)
-        distances = _records(table, columns, Distance, _METRES_IN.get(unit, 1))
+        distances = _records(table, columns, Distance, METRES_IN.get(unit, 1))
         return _with_named_nodes(
             SiteReading(
                 "List of distances",
@@ -128,7 +167,7 @@ def read_site_table(
                 warnings=warnings,
             )
         )
-    return _nodes(table, columns, options, warnings)
+    return without_strays(_nodes(table, columns, options, warnings), options, "Line")
 
 
 def _unit(heading: str, options: ReadOptions) -> str:
@@ -224,7 +263,7 @@ def _nodes(
         columns = {key: column for key, column in columns.items() if key not in ("x_m", "y_m")}
     given = columns["name"].cells() if "name" in columns else [""] * len(table.lines)
     reading.nodes = _records(
-        table, columns, Node, _METRES_IN.get(reading.unit, 1), name=distinct_names(given, warnings)
+        table, columns, Node, METRES_IN.get(reading.unit, 1), name=distinct_names(given, warnings)
     )
     return reading
 
@@ -267,7 +306,7 @@ def _matrix(table: Table, options: ReadOptions, warnings: list[str]) -> SiteRead
     unit = _unit(table.columns[0].name, options)
     lengths = np.full((len(names), len(names)), np.nan)
     lengths[: len(sides)] = np.column_stack([table.numbers(column) for column in columns])
-    lengths *= _METRES_IN.get(unit, 1)
+    lengths *= METRES_IN.get(unit, 1)
     reading = SiteReading("Distance matrix", unit=unit, warnings=warnings)
     for a, b in zip(*np.triu_indices(len(names), 1), strict=True):
         stated = [

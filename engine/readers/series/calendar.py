@@ -1,17 +1,22 @@
 """The common calendar: 8,760 hourly means, from 1 January, in the site's standard time."""
 
-from dataclasses import dataclass
+from calendar import isleap
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import product
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints, Minutes
 from engine.errors import InputError
 from engine.model.series import HOURS_PER_YEAR
+from engine.readers.series.stamps import COMMON_YEAR
 
 LONGEST_INTERPOLATED_H = 3
 LONGEST_SHORT_GAP_H = 24
 MOST_FILLED_H = 438  # a twentieth of the year
 MOST_YEARS = 50
+_DAYS = 365
 _LEAP_DAY = 59  # days before 29 February
 
 
@@ -19,9 +24,14 @@ _LEAP_DAY = 59  # days before 29 February
 class Recording:
     """Mean values over steps that do not overlap, in order of time."""
 
-    start_min: Ints
-    length_min: Ints
+    start_min: Minutes
+    length_min: Minutes
     values: Floats
+
+    def only(self, is_kept: Bools) -> "Recording":
+        if is_kept.all():
+            return self
+        return Recording(self.start_min[is_kept], self.length_min[is_kept], self.values[is_kept])
 
     def total(self) -> float:
         """The value times hours: kWh from kW."""
@@ -30,7 +40,7 @@ class Recording:
     def mean(self) -> float:
         return float(np.average(self.values, weights=self.length_min))
 
-    def accumulated(self, at_min: Ints) -> tuple[Floats, Floats]:
+    def accumulated(self, at_min: Minutes) -> tuple[Floats, Floats]:
         """The value times minutes, and the minutes recorded, up to each given time."""
         edges = np.column_stack([self.start_min, self.start_min + self.length_min]).ravel()
         sums = np.cumsum([self.values * self.length_min, self.length_min], axis=1)
@@ -38,24 +48,70 @@ class Recording:
         return np.interp(at_min, edges, at_edges[0]), np.interp(at_min, edges, at_edges[1])
 
 
+def summed(recordings: list[Recording]) -> Recording:
+    """The sum, wherever any of them has a value. The others count as zero there."""
+    first = recordings[0]
+    if all(have_same_steps(first, other) for other in recordings):
+        return replace(first, values=sum((other.values for other in recordings[1:]), first.values))
+    edges = [(one.start_min, one.start_min + one.length_min) for one in recordings]
+    times = np.unique(np.concatenate([at for pair in edges for at in pair]).round(4))
+    middles = (times[:-1] + times[1:]) / 2
+    total, is_known = np.zeros(len(middles)), np.zeros(len(middles), bool)
+    for recording, (starts, ends) in zip(recordings, edges, strict=True):
+        step = np.searchsorted(starts, middles, side="right") - 1
+        within = (step >= 0) & (middles < ends[step])
+        total += np.where(within, recording.values[step], 0)
+        is_known |= within
+    return Recording(times[:-1], np.diff(times), total).only(is_known)
+
+
+def have_same_steps(one: Recording, other: Recording) -> bool:
+    return all(
+        a is b or np.array_equal(a, b)
+        for a, b in ((one.start_min, other.start_min), (one.length_min, other.length_min))
+    )
+
+
 def coincident_peak(recordings: list[Recording]) -> float:
     """The greatest sum of the recordings at any one time."""
-    first = recordings[0]
-    if all(np.array_equal(other.start_min, first.start_min) for other in recordings):
-        return float(np.max(sum(recording.values for recording in recordings)))
-    times = np.unique(np.concatenate([recording.start_min for recording in recordings]))
-    total = np.zeros(len(times))
-    for recording in recordings:
-        step = np.searchsorted(recording.start_min, times, side="right") - 1
-        within = (step >= 0) & (times < (recording.start_min + recording.length_min)[step])
-        total += np.where(within, recording.values[step], 0)
-    return float(total.max())
+    return float(summed(recordings).values.max())
 
 
 @dataclass(frozen=True)
 class Year:
     values: Floats  # NaN in the hours that the file does not cover
     notes: tuple[str, ...]
+    day_years: Ints | None = None  # the year that each of the 365 days is from; 0 for none
+
+    @property
+    def number(self) -> int | None:
+        """The year that most of its days are from."""
+        years = () if self.day_years is None else self.day_years[self.day_years > 0]
+        return int(np.bincount(years).argmax()) if len(years) else None
+
+    def aligned(self, year: int) -> "Year":
+        """Its days, moved by up to three so that they fall on their weekdays in another year.
+
+        Each day is used once, so the energy is kept. The few that are pushed over an end of the
+        year, or of the file, take the places that have become free.
+        """
+        if self.day_years is None or not (number := self.number):
+            return self
+        own_years, wanted = np.where(self.day_years > 0, self.day_years, number), weekdays(year)
+        own = np.sum([weekdays(one) * (own_years == one) for one in np.unique(own_years)], axis=0)
+        if (own == wanted).all():
+            return self
+        source = np.full(_DAYS, -1)
+        is_left = np.ones(_DAYS, bool)
+        # The nearest first, and days that the file lacks last.
+        for may_move, distance in product((self.day_years > 0, True), range(_DAYS // 2 + 1)):
+            for shift in (distance, -distance):
+                days = (np.arange(_DAYS) + shift) % _DAYS
+                fits = (source < 0) & (is_left & may_move)[days] & (own[days] == wanted)
+                source[fits], is_left[days[fits]] = days[fits], False
+        source[source < 0] = np.flatnonzero(is_left)
+        values = self.values.reshape(_DAYS, 24)[source].ravel()
+        return Year(values, self.notes, np.full(_DAYS, year))
 
     @property
     def missing_h(self) -> int:
@@ -79,13 +135,21 @@ class Year:
         hours = np.arange(HOURS_PER_YEAR)
         short = ~known & (_gap_lengths(values) <= LONGEST_INTERPOLATED_H)
         values[short] = np.interp(hours[short], hours[known], values[known], period=len(hours))
-        # Whole weeks first, so that weekends stay weekends.
-        for shift_h in (*range(168, len(hours) // 2 + 168, 168), *range(24, len(hours), 24)):
+        weekday = np.repeat(weekdays(self.number or COMMON_YEAR), 24)
+        # The same weekday first, so that weekends stay weekends.
+        for any_day, shift_h in product((False, True), range(24, len(hours) // 2 + 24, 24)):
             if not np.isnan(values).any():
                 break
-            for source in (np.roll(self.values, shift_h), np.roll(self.values, -shift_h)):
-                values = np.where(np.isnan(values), source, values)
+            for shift in (shift_h, -shift_h):
+                takes = np.isnan(values) & (any_day | (np.roll(weekday, shift) == weekday))
+                values = np.where(takes, np.roll(self.values, shift), values)
         return values
+
+
+def weekdays(year: int) -> Ints:
+    """Of the calendar's 365 days, with 0 for Monday. In a leap year they skip one."""
+    days = np.arange(_DAYS)
+    return (date(year, 1, 1).weekday() + days + isleap(year) * (days >= _LEAP_DAY)) % 7
 
 
 def _gap_lengths(values: Floats) -> Ints:
@@ -99,13 +163,13 @@ def year_of(recording: Recording) -> Year:
     """Hourly means by date. Of more than a year, the last whole calendar year, or last 365 days."""
     import pandas as pd
 
-    first_h = recording.start_min[0] // 60
-    last_h = -(-(recording.start_min[-1] + recording.length_min[-1]) // 60)
+    first_h = int(recording.start_min[0] // 60)
+    last_h = int(-(-(recording.start_min[-1] + recording.length_min[-1]) // 60))
     if last_h - first_h > MOST_YEARS * HOURS_PER_YEAR:
         raise InputError(f"The dates span more than {MOST_YEARS} years. Look for a mistyped year.")
     hours = np.arange(first_h, last_h + 1)
     amount, minutes = np.diff(recording.accumulated(hours * 60))
-    covered = minutes > 0.5
+    covered = minutes > min(0.5, recording.length_min.min() / 2)
     times = pd.DatetimeIndex(hours[:-1][covered].astype("datetime64[h]"))
     amount, minutes = amount[covered], minutes[covered]
     day = times.day_of_year.to_numpy() - 1
@@ -130,4 +194,6 @@ def year_of(recording: Recording) -> Year:
         notes.append(f"{part_h:,} hours lack some steps, and take the mean of their others.")
     means = np.divide(totals, weights, out=np.full(HOURS_PER_YEAR, np.nan), where=weights > 0)
     # Differences of running sums leave rounding dust, which must not show as negative power.
-    return Year(means.round(9) + 0.0, tuple(notes))
+    day_years = np.zeros(_DAYS, np.int64)
+    day_years[slot[keep] // 24] = since_h[keep] // HOURS_PER_YEAR
+    return Year(means.round(9) + 0.0, tuple(notes), day_years)

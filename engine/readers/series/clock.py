@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Floats, Ints, Minutes
 from engine.errors import InputError, quoted
 from engine.readers.series.stamps import DAY_MIN
 
@@ -24,8 +24,8 @@ _SUMMER_TIME_RULES = (
 @dataclass(frozen=True)
 class Steps:
     rows: Ints  # which row of the table each step is, in order of time
-    start_min: Ints
-    length_min: Ints
+    start_min: Minutes
+    length_min: Minutes
 
 
 def parse_zone(name: str) -> ZoneInfo | float | None:
@@ -145,4 +145,31 @@ def steps_of(minutes: Ints, rows: Ints, at_ends: bool, step_min: int | None) -> 
         lengths = np.concatenate([lengths[:1], lengths])
     else:
         lengths = np.concatenate([lengths, lengths[-1:]])
+    return Steps(rows, minutes - lengths if at_ends else minutes, lengths)
+
+
+def are_uneven(minutes: Minutes) -> bool:
+    """Whether the stamps keep to no step of whole minutes, as a logger's often do not."""
+    gaps = np.diff(minutes).round(2)
+    gaps = gaps[(gaps > 0) & (gaps <= 1.5 * LONGEST_STEP_MIN)]
+    if len(gaps) < 4:
+        return False
+    steps, counts = np.unique(gaps, return_counts=True)
+    usual = steps[counts.argmax()]
+    is_steady = np.append(np.diff(gaps) == 0, True) & np.insert(np.diff(gaps) == 0, 0, True)
+    is_even = (gaps % 1 == 0) & ((gaps % usual == 0) | is_steady)
+    return bool(
+        np.count_nonzero(~is_even) > max(2, 0.01 * len(gaps)) or counts.max() < 0.4 * len(gaps)
+    )
+
+
+def uneven_steps(minutes: Floats, rows: Ints, at_ends: bool) -> Steps:
+    """Each value holds until the next stamp, unless that is a gap in the record."""
+    gaps = np.diff(minutes)
+    usual = float(np.median(gaps))
+    # A logger that writes only when the value changes has no usual step.
+    is_by_event = np.mean(np.abs(gaps - usual) < 0.3 * usual) < 0.6
+    longest_min = 1.5 * LONGEST_STEP_MIN if is_by_event else 2.5 * usual
+    lengths = np.where(gaps <= longest_min, gaps, usual)
+    lengths = np.insert(lengths, 0 if at_ends else len(lengths), usual)
     return Steps(rows, minutes - lengths if at_ends else minutes, lengths)

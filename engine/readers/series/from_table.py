@@ -1,124 +1,335 @@
-"""Reads any table of loads or weather, whatever its shape."""
+"""Reads any table of loads or weather: describes each column, then decides on it or asks."""
 
 import re
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, listed, quoted
-from engine.model.base import validated
 from engine.model.series import LARGEST_VALUE
-from engine.model.site import Station
-from engine.readers.options import PowerUnit, ReadOptions, Role
-from engine.readers.series import roles
-from engine.readers.series.calendar import Recording
+from engine.readers.options import ReadOptions, Role
+from engine.readers.questions import Answer, Question
+from engine.readers.series import power as powers
+from engine.readers.series.calendar import Recording, summed
 from engine.readers.series.clock import Steps
+from engine.readers.series.headings import Heading, heading_of
+from engine.readers.series.loads import LoadChoice, merged_registers
+from engine.readers.series.power import Power, Values
 from engine.readers.series.reading import Channel, ColumnsError, Reading
-from engine.readers.series.roles import IRRADIANCE, POWER
 from engine.readers.series.shapes import Candidate, Timeline, candidates_of
 from engine.readers.series.sources import Source
-from engine.readers.series.stamps import DAY_MIN, find_stamps
+from engine.readers.series.stamps import find_stamps
+from engine.readers.series.station import locate
 from engine.readers.series.timing import Timing
+from engine.readers.series.traits import with_dark_nights
+from engine.readers.series.units import (
+    IRRADIANCE,
+    POWER,
+    height_m,
+    power_unit,
+    stated_scale,
+    without_unit,
+)
+from engine.readers.series.weather_columns import Rival, choose_weather, weather_recording
 from engine.readers.tables.numbers import parse_number
 from engine.readers.tables.table import Table, first_true
 
+_Said = TypeVar("_Said")
 _FILLERS = (-999, -9900, -9999, -99999)
-_PLAUSIBLE: dict[Role, tuple[float, float, str]] = {
-    **dict.fromkeys(IRRADIANCE, (-50, 1800, "W/m²")),
-    "temperature": (-90, 70, "°C"),
-    "wind": (0, 90, "m/s"),
-}
-_LARGEST_SUN_SHIFT_H = 0.7
-_USUAL_HUB_M = 80
 _LEDGER_NEGATIVE = re.compile(r"\d[\d.,]*-|\(\d[\d.,]*\)")
+_IMPERIAL = re.compile(r"[°º] ?F\b|\(F\)|\(in\)|inhg", re.IGNORECASE)
 
 
 def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
-    reading = Reading(source.format, warnings=source.warnings)
+    reading = Reading(source.format, warnings=list(source.warnings))
     _settle_decimal_mark(table, options, reading)
     _warn_of_ledger_negatives(table, reading)
-    candidates, by_day = candidates_of(table, find_stamps(table, options, reading.warnings))
+    stamps = find_stamps(table, options, reading.warnings)
+    candidates, by_day = candidates_of(table, stamps)
     if by_day:
-        source.guessed_unit, source.stamps_at_ends = "kWh", False
+        source = replace(source, guessed_unit="kWh", stamps_at_ends=False)
         options = options.model_copy(update={"stamps": None})
-    reading.roles = _choose_roles(candidates, source, options)
+    used = {column for candidate in candidates for column in candidate.columns}
+    reading.other_columns = {
+        column.name: "It tells the time."
+        if stamps and column in stamps.columns
+        else {"t": "It is text.", "": "It is empty."}.get(
+            column.kind, "It counts or names the rows."
+        )
+        for column in table.columns
+        if column not in used
+    }
+    reading.roles = dict.fromkeys((candidate.name for candidate in candidates), "unused")
+    reading.has_year = bool(stamps and stamps.has_year)
+    columns = _Columns(table, candidates, source, options, reading, by_day)
     try:
-        _read_channels(table, candidates, source, options, reading)
+        columns.read()
+        _refuse_if_useless(reading, list(columns.headings.values()))
     except InputError as error:
-        raise ColumnsError(error, reading.roles) from None
-    return reading
-
-
-def _read_channels(
-    table: Table,
-    candidates: list[Candidate],
-    source: Source,
-    options: ReadOptions,
-    reading: Reading,
-) -> None:
-    timing = Timing(source, options, reading)
-    timed: dict[Timeline, tuple[Steps, Ints]] = {}
-    sunshine_minute = Station().sunshine_minute
-    sampled_after_min = None if options.stamps == "end" else source.sampled_after_min
-    for candidate in candidates:
-        role, timeline = reading.roles[candidate.name], candidate.timeline
-        if role == "unused":
-            continue
-        if timeline not in timed:
-            timed[timeline] = timing.steps(timeline, table.lines)
-        steps, twins = timed[timeline]
-        lines, values = table.lines[timeline.rows], candidate.values()
-        _refuse_contradictions(values[twins], lines[twins], reading)
-        values = np.where(np.isin(values, _FILLERS), np.nan, values)[steps.rows]
-        described = f"{candidate.heading} {source.notes.get(candidate.name, '')}"
-        start_min = steps.start_min
-        if role in POWER:
-            unit = _power_unit(candidate, source, options, reading)
-            values = _as_kw(values, unit, steps, candidate.name, reading)
-        else:
-            factor, offset, is_sum = roles.weather_scale(role, described)
-            values = (values * factor + offset) * (60 / steps.length_min if is_sum else 1)
-            is_sampled = sampled_after_min is not None
-            if (steps.length_min == 60).all() and (
-                is_sampled or not (timing.site_offset_h or 0) % 1
-            ):
-                start_min = start_min - start_min % 60  # a reading at 12:10 stands for its hour
-            if role in IRRADIANCE and sampled_after_min is not None:
-                late_min = steps.start_min + sampled_after_min - (start_min + steps.length_min / 2)
-                sunshine_minute = round(30 + float(np.median(late_min)), 1)
-        _refuse_implausible(values, role, lines[steps.rows], candidate.name)
-        known = ~np.isnan(values)
-        if known.any():
-            values = values.clip(min=0) if role in IRRADIANCE else values
-            recording = Recording(start_min[known], steps.length_min[known], values[known])
-            name = roles.without_unit(candidate.name)
-            name = candidate.name if any(c.name == name for c in reading.channels) else name
-            _add(Channel(name, role, recording, candidate.name), reading)
-            reading.step_min = int(np.median(steps.length_min))
-        if role == "wind":
-            source.wind_height_m = roles.height_m(candidate.name) or source.wind_height_m
-    _drop_sum_column(reading, options)
-    _refuse_if_useless(reading, candidates)
-    _locate(reading, source, timing.site_offset_h, sunshine_minute)
+        raise ColumnsError(error, reading.roles, reading.reasons) from None
+    reading.warnings += table.warnings
+    locate(reading, columns.source, columns.timing.site_offset_h, columns.sunshine_minute)
     unused = [name for name, role in reading.roles.items() if role == "unused"]
     if unused and source.format == "Table" and not (options.columns or options.roles):
         reading.warnings.append(f"These columns are not used: {listed(unused)}.")
     if any(re.search(r"\d", "".join(row[1:])) for row in table.footer) and source.format == "Table":
         reading.warnings.append(f"The last rows, from {quoted(table.footer[0][0])}, are left out.")
+    return reading
+
+
+class _Columns:
+    """Turns the columns of numbers into the reading's channels."""
+
+    def __init__(
+        self,
+        table: Table,
+        candidates: list[Candidate],
+        source: Source,
+        options: ReadOptions,
+        reading: Reading,
+        by_day: bool,
+    ) -> None:
+        self.table, self.source, self.options = table, replace(source), options
+        self.reading, self.by_day = reading, by_day
+        self.candidates = {candidate.name: candidate for candidate in candidates}
+        self.stated_units = self._by_column(options.units)
+        self.counters = self._by_column(options.counters)
+        self.headings = {name: self._heading(one) for name, one in self.candidates.items()}
+        self.timing = Timing(source, options, reading)
+        self.timed: dict[Timeline, tuple[Steps, Ints]] = {}
+        self.sunshine_minute: float | None = None
+
+    def _by_column(self, said: dict[str, _Said]) -> dict[str, _Said]:
+        return {_find_column(name, list(self.candidates)): value for name, value in said.items()}
+
+    def _heading(self, candidate: Candidate) -> Heading:
+        heading = heading_of(candidate.heading, candidate.labels)
+        note = self.source.notes.get(candidate.name, "")
+        if heading.flow == "unknown" and note.strip():  # the legend above a table of codes
+            explained = heading_of(f"{candidate.heading} {note}")
+            has_unit = explained.weather and stated_scale(explained.weather, note)
+            heading = explained if has_unit or not explained.weather else heading
+        unit = power_unit(f"({self.stated_units.get(candidate.name, '')})")
+        if unit and heading.flow == "unknown":
+            heading = replace(heading, flow="plain")
+        unit = unit or self.options.unit or heading.unit or power_unit(note) or self.source.unit
+        return replace(heading, unit=unit)
+
+    def read(self) -> None:
+        self.timing.find_summer_time(dict.fromkeys(c.timeline for c in self.candidates.values()))
+        given = self._given_roles()
+        self.reading.roles |= given
+        free = {name: one for name, one in self.headings.items() if name not in given}
+        rivals = [Rival(name, heading) for name, heading in free.items() if heading.weather]
+        choose_weather(rivals, set(given.values()), self.reading)
+        self._read_power(given, {name: one for name, one in free.items() if not one.weather})
+        for name, role in self.reading.roles.items():
+            if role not in (*POWER, "unused"):
+                self._read_weather(name, role)
+
+    def _given_roles(self) -> dict[str, Role]:
+        """Those that the format fixes, that a case implies, and that the planner has chosen."""
+        options, reasons = self.options, self.reading.reasons
+        given = {name: role for name, role in self.source.roles.items() if name in self.candidates}
+        reasons |= dict.fromkeys(given, "The file's format says so.")
+        for name, heading in self.headings.items():
+            if self._is_named(name):
+                given[name] = "output" if heading.flow == "output" else "load"
+            elif options.columns and not heading.weather:
+                given[name], reasons[name] = "unused", "You chose other columns."
+        chosen: dict[str, Role] = {}
+        for name in self._by_column(dict.fromkeys(options.columns)):
+            weather = self.headings[name].weather
+            chosen[name] = weather if weather and weather != "unused" else "load"
+        chosen |= self._by_column(options.roles)
+        reasons |= dict.fromkeys(chosen, "You said so.")
+        return given | chosen
+
+    def _is_named(self, column: str) -> bool:
+        return not self.source.named.isdisjoint((column, without_unit(column)))
+
+    def _values(self, name: str) -> Values | None:
+        """None for a column with no value."""
+        candidate = self.candidates[name]
+        timeline, numbers = candidate.timeline, candidate.values()
+        if np.nanmin(numbers, initial=0) <= max(_FILLERS):
+            numbers = np.where(np.isin(numbers, _FILLERS), np.nan, numbers)
+        if np.isnan(numbers).all():
+            self.reading.roles[name], self.reading.reasons[name] = "unused", "It is empty."
+            return None
+        if timeline not in self.timed:
+            self.timed[timeline] = self.timing.steps(timeline, self.table.lines, numbers)
+        steps, twins = self.timed[timeline]
+        lines = self.table.lines[timeline.rows]
+        numbers = _with_twins_settled(numbers, twins, lines, self.reading)
+        is_dated, at_ends = timeline.stamps is not None, self.reading.stamps == "end"
+        values = Values(numbers[steps.rows], steps, lines[steps.rows], at_ends, is_dated)
+        return None if np.isnan(values.numbers).all() else values
+
+    def _power(self, name: str) -> Power | None:
+        if not (values := self._values(name)):
+            return None
+        heading, is_counter = self.headings[name], self.counters.get(name)
+        if self._is_named(name) and not (heading.unit or self.by_day):
+            heading = replace(heading, unit="kW")
+        if is_counter and heading.unit and not heading.unit.endswith("h"):
+            heading = replace(heading, unit=power_unit(f"{heading.unit}h"))
+        return powers.power_of(name, heading, values, self.source.guessed_unit, is_counter)
+
+    def _read_power(self, given: dict[str, Role], free: dict[str, Heading]) -> None:
+        reading, found, errors = self.reading, list[Power](), []
+        is_weather = not {*IRRADIANCE, "wind"}.isdisjoint(reading.roles.values()) or any(
+            heading.says("clear_sky") for heading in self.headings.values()
+        )
+        for name, heading in free.items():
+            if heading.flow == "other":
+                reading.reasons[name] = "Its heading names another quantity than electric power."
+            elif not heading.unit and (
+                (is_weather and not heading.says("load", "import", "power"))
+                or (heading.says("wind") and "temperature" in reading.roles.values())
+            ):
+                is_wind = heading.says("wind") and "wind" not in reading.roles.values()
+                reading.roles[name] = "wind" if is_wind else "unused"
+                reading.reasons[name] = (
+                    "Its heading says so."
+                    if is_wind
+                    else "It stands among weather, with no unit of power."
+                )
+            else:
+                try:
+                    found += filter(None, [self._power(name)])
+                except InputError as error:
+                    if heading.flow != "unknown" and heading.flow not in ("export", "battery"):
+                        raise
+                    errors.append(error)
+                    reading.reasons[name] = str(error)
+        if errors and not any(power.flow != "unknown" for power in found):
+            raise errors[0]
+        has_load = any(role == "load" and self._is_named(name) for name, role in given.items())
+        chosen = LoadChoice(reading, self.options).choose(found, has_load)
+        for role in POWER:
+            names = [name for name in given if given[name] == role]
+            own = [power for power in map(self._power, names) if power]
+            own = own if any(map(self._is_named, names)) else merged_registers(own, reading)
+            chosen[role] = sorted(own + chosen[role], key=self._place)
+        is_alone = len(found) <= 1 or all(p.flow in ("import", "export") for p in found)
+        for role in POWER:
+            for power in chosen[role]:
+                is_main = role == "load" or not chosen["load"]
+                matters = is_main and power.energy_kwh == max(p.energy_kwh for p in chosen[role])
+                self._add_power(power, role, matters, is_alone)
+
+    def _place(self, power: Power) -> int:
+        return list(self.candidates).index(power.columns[0])
+
+    def _add_power(self, power: Power, role: Role, matters: bool, is_alone: bool) -> None:
+        """The unit is asked only of the column that `matters` most."""
+        reading, options, questions = self.reading, self.options, []
+        if matters and self.source.guessed_unit != "W":
+            questions.append(powers.unit_question(power, is_alone, self.by_day))
+        if len(power.columns) == 1 and power.title not in self.counters:
+            questions.append(powers.counter_question(power))
+        if role == "load":
+            power, question = powers.with_sign_settled(power, options, reading.warnings)
+            questions.append(None if self._is_named(power.title) else question)
+        if not any(questions):
+            rating_text = f"{power.title} {self.source.title}" * (role == "output")
+            may_be_huge = self.source.format != "Table"
+            power, question = powers.with_outliers_settled(power, options, rating_text, may_be_huge)
+            questions.append(question)
+        row = first_true(np.abs(power.recording.values) > LARGEST_VALUE)
+        if row is not None and not any(questions):
+            raise InputError(
+                f"Line {power.values.line_at(power.recording.start_min[row])}, column "
+                f"{quoted(power.title)}: {power.recording.values[row]:,.6g} kW cannot be right. "
+                "Correct it, or leave it empty."
+            )
+        for question in filter(None, questions):
+            if not any(question.answers == other.answers for other in reading.questions):
+                reading.questions.append(question)
+        if power.is_counter:
+            reading.warnings.append(
+                f"{quoted(power.title)} keeps rising, so it is read as a meter's count."
+            )
+        if not power.is_stated:
+            reading.unit_is_guess = True
+            reading.warnings.append(
+                f"The file states no unit. {power.unit} is a guess; set it if it is wrong."
+            )
+        reading.unit = power.unit if reading.unit in ("", power.unit) else "several"
+        self._add(power.columns, role, power.recording, power.values)
+
+    def _weather(self, name: str, role: Role) -> tuple[Recording, Values] | None:
+        if not (values := self._values(name)):
+            return None
+        source, steps, start_min = self.source, values.steps, values.steps.start_min
+        sampled_after_min = None if self.options.stamps == "end" else source.sampled_after_min
+        is_sampled = sampled_after_min is not None
+        if (steps.length_min == 60).all() and (
+            is_sampled or not (self.timing.site_offset_h or 0) % 1
+        ):
+            start_min = start_min - start_min % 60  # a reading at 12:10 stands for its hour
+        if role in IRRADIANCE and sampled_after_min is not None:
+            late_min = steps.start_min + sampled_after_min - (start_min + steps.length_min / 2)
+            self.sunshine_minute = round(30 + float(np.median(late_min)), 1)
+        values = replace(values, steps=replace(steps, start_min=start_min))
+        candidate = self.candidates[name]
+        text = (
+            self.stated_units.get(name)
+            or f"{candidate.heading} {candidate.labels} {source.notes.get(name, '')}"
+        )
+        is_imperial = any(_IMPERIAL.search(column) for column in self.candidates)
+        if role == "wind":
+            source.wind_height_m = height_m(self.headings[name].text) or source.wind_height_m
+        return weather_recording(name, role, text, values, is_imperial, self.reading), values
+
+    def _read_weather(self, name: str, role: Role) -> None:
+        if not (found := self._weather(name, role)):
+            return
+        recording, values = found
+        columns: tuple[str, ...] = (name,)
+        if role == "ghi" and self.headings[name].says("direct"):
+            for other in (c for c, own in self.reading.roles.items() if own == "dhi"):
+                diffuse = self._weather(other, "dhi")
+                recording = summed([recording, diffuse[0]]) if diffuse else recording
+        for part in self.reading.of_role("plane") if role == "plane" else ():
+            self.reading.channels.remove(part)
+            columns, recording = (*part.columns, name), summed([part.recording, recording])
+        self._add(columns, role, recording, values)
+
+    def _add(
+        self, columns: tuple[str, ...], role: Role, recording: Recording, values: Values
+    ) -> None:
+        name = " + ".join(map(without_unit, columns))[:100].strip()
+        if role in ("output", *IRRADIANCE):
+            recording = with_dark_nights(recording)
+        if any(channel.name == name for channel in self.reading.channels):
+            name = columns[0]
+        self.reading.channels.append(Channel(name, role, recording, columns[0], columns[1:]))
+        step_min = values.step_min
+        self.reading.step_min = round(step_min) if step_min >= 0.95 else round(step_min, 4)
 
 
 def _settle_decimal_mark(table: Table, options: ReadOptions, reading: Reading) -> None:
     if options.decimal:
         table.decimal = "." if options.decimal == "point" else ","
-    elif table.doubtful_number and (table.decimal == "," or table.separator == ";"):
+    elif (number := table.doubtful_number) and ("," in number or table.separator == ";"):
         # A spreadsheet that separates cells by commas puts commas in numbers only as thousands,
         # and one that uses semicolons does the same with points.
         table.decimal = {";": ",", ",": "."}.get(table.separator, table.decimal)
-        value = parse_number(table.doubtful_number, table.decimal)
+        value = parse_number(number, table.decimal)
         reading.warnings.append(
-            f"That {quoted(table.doubtful_number)} means {value:g} is a guess. "
-            "Set the decimal mark if it does not."
+            f"That {quoted(number)} means {value:g} is a guess. Set the decimal mark if it does not."
         )
+        if not (table.separator == ";" and "," in number) and len(table.lines) > 2:
+            marks = {"point": ".", "comma": ","}
+            answers = [
+                Answer(f"{parse_number(number, mark):g}", {"decimal": name})
+                for name, mark in marks.items()
+            ]
+            reading.questions.append(Question(f"Which number is {quoted(number)}?", answers))
 
 
 def _warn_of_ledger_negatives(table: Table, reading: Reading) -> None:
@@ -133,35 +344,13 @@ def _warn_of_ledger_negatives(table: Table, reading: Reading) -> None:
             )
 
 
-def _choose_roles(
-    candidates: list[Candidate], source: Source, options: ReadOptions
-) -> dict[str, Role]:
-    guessed = roles.guess_roles(list(dict.fromkeys(c.heading for c in candidates)))
-    chosen: dict[str, Role] = {
-        c.name: "unused" if c.is_other_meter else source.roles.get(c.name, guessed[c.heading])
-        for c in candidates
-    }
-    # One series of each kind of weather: the wind nearest a usual hub, and otherwise the first.
-    # Sunshine on a plane comes in parts, which add up.
-    for role in ("ghi", "dni", "dhi", "temperature", "wind"):
-        rivals = [name for name in chosen if chosen[name] == role]
-        if role == "wind":
-            rivals.sort(key=lambda name: abs((roles.height_m(name) or 0) - _USUAL_HUB_M))
-        chosen |= dict.fromkeys(rivals[0 if role in options.roles.values() else 1 :], "unused")
-    if options.columns:
-        chosen = {name: "unused" if role in POWER else role for name, role in chosen.items()}
-    for wanted in options.columns:
-        name = _find_column(wanted, list(chosen))
-        chosen[name] = chosen[name] if chosen[name] != "unused" else "load"
-    return chosen | {_find_column(name, list(chosen)): role for name, role in options.roles.items()}
-
-
 def _find_column(wanted: str, names: list[str]) -> str:
     def words(text: str) -> set[str]:
         return set(re.findall(r"[^\W_]+", text.casefold()))
 
+    if wanted in names:
+        return wanted
     for matches in (
-        [name for name in names if name == wanted],
         [name for name in names if words(name) == words(wanted)],
         [name for name in names if words(name) >= words(wanted)],
     ):
@@ -170,129 +359,37 @@ def _find_column(wanted: str, names: list[str]) -> str:
     raise InputError(f"No one column is called {quoted(wanted)}. Use one of {listed(names, 20)}.")
 
 
-def _power_unit(
-    candidate: Candidate, source: Source, options: ReadOptions, reading: Reading
-) -> PowerUnit:
-    unit = options.unit or roles.power_unit(candidate.heading) or source.unit
-    if not unit:
-        unit, reading.unit_is_guess = source.guessed_unit, True
-        reading.warnings.append(
-            f"The file states no unit. {unit} is a guess; set it if it is wrong."
-        )
-    reading.unit = unit if reading.unit in ("", unit) else "several"
-    return unit
-
-
-def _as_kw(values: Floats, unit: PowerUnit, steps: Steps, name: str, reading: Reading) -> Floats:
-    values = values * roles.KW_PER_UNIT[unit]
-    changes = np.diff(values[~np.isnan(values)])
-    if len(changes) > 48 and (changes >= 0).all() and (changes > 0).mean() > 0.5:
-        if not unit.endswith("h"):
-            raise InputError(
-                f"{quoted(name)} only ever rises, like the readings of a meter. If it is, set "
-                "the unit to kWh, and the use between readings is taken."
-            )
-        reading.warnings.append(
-            f"{quoted(name)} only ever rises, so it is read as a meter's count."
-        )
-        follows = np.diff(steps.start_min) == steps.length_min[:-1]
-        used = np.where(follows, np.diff(values), np.nan)
-        values = np.insert(used, 0 if reading.stamps == "end" else len(used), np.nan)
-    if (values < 0).any():
-        reading.warnings.append(f"{quoted(name)} has negative values, which count as power fed in.")
-    return values * 60 / steps.length_min if unit.endswith("h") else values
-
-
-def _refuse_contradictions(values: Floats, lines: Ints, reading: Reading) -> None:
-    differ = ~np.isclose(values[:, 0], values[:, 1], equal_nan=True)
+def _with_twins_settled(numbers: Floats, twins: Ints, lines: Ints, reading: Reading) -> Floats:
+    """Of two rows with the same time, the first counts, or the second if the first is blank."""
+    if not len(twins):
+        return numbers
+    numbers = numbers.copy()
+    is_blank = np.isnan(numbers[twins[:, 0]])
+    numbers[twins[is_blank, 0]] = numbers[twins[is_blank, 1]]
+    gap = np.nan_to_num(np.abs(np.diff(numbers[twins]).ravel()))
+    differ = gap > 1e-5 * np.abs(numbers[twins[:, 0]])
     if (pair := first_true(differ)) is not None:
-        raise InputError(
-            f"Lines {lines[pair, 0]} and {lines[pair, 1]} give different values for the same time. "
-            "Delete one, or name the file's time zone if its clock changes there."
-        )
-    if len(values):
-        reading.warnings.append(f"{len(values):,} repeated time steps are counted once.")
+        fault = f"Lines {lines[twins[pair, 0]]} and {lines[twins[pair, 1]]} give different values for the same time."
+        if differ.sum() > 0.003 * len(numbers):
+            raise InputError(
+                f"{fault} Delete one, or name the file's time zone if its clock changes there."
+            )
+        reading.warnings.append("A few times stand twice with different values. The first counts.")
+    else:
+        reading.warnings.append(f"{len(twins):,} repeated time steps are counted once.")
+    return numbers
 
 
-def _refuse_implausible(values: Floats, role: Role, lines: Ints, name: str) -> None:
-    low, high, unit = _PLAUSIBLE.get(role, (-LARGEST_VALUE, LARGEST_VALUE, "kW"))
-    if (row := first_true((values < low) | (values > high))) is not None:
-        raise InputError(
-            f"Line {lines[row]}, column {quoted(name)}: {values[row]:,.6g} {unit} cannot be right. "
-            "Correct it, leave it empty, or state the column's unit in its heading."
-        )
-
-
-def _add(channel: Channel, reading: Reading) -> None:
-    if channel.role == "plane" and (earlier := reading.of_role("plane")):
-        own, other = channel.recording, earlier[0].recording
-        times, here, there = np.intersect1d(own.start_min, other.start_min, return_indices=True)
-        summed = Recording(times, own.length_min[here], own.values[here] + other.values[there])
-        reading.channels.remove(earlier[0])
-        channel = Channel(f"{earlier[0].name} + {channel.name}", "plane", summed, channel.column)
-    reading.channels.append(channel)
-
-
-def _drop_sum_column(reading: Reading, options: ReadOptions) -> None:
-    loads = reading.of_role("load")
-    if len(loads) < 3 or options.columns or options.roles:
-        return
-    whole = sum(channel.recording.total() for channel in loads)
-    for channel in loads:
-        if roles.is_sum_name(channel.name) and np.isclose(
-            2 * channel.recording.total(), whole, rtol=0.01
-        ):
-            reading.channels.remove(channel)
-            reading.roles[channel.column] = "unused"
-            reading.warnings.append(f"{quoted(channel.name)} is the sum of the others.")
-            return
-
-
-def _refuse_if_useless(reading: Reading, candidates: list[Candidate]) -> None:
+def _refuse_if_useless(reading: Reading, headings: list[Heading]) -> None:
     if reading.of_role(*POWER, "ghi", "plane", "wind"):
         return
-    names = [candidate.name for candidate in candidates]
-    if any(roles.CLEAR_SKY.search(name) for name in names):
+    if any(heading.says("clear_sky") for heading in headings):
         raise InputError(
             "The file has only clear-sky irradiance, which leaves out the clouds. "
             "Download it again with all-sky global horizontal irradiance (GHI)."
         )
+    names = list(reading.roles)
     raise InputError(
         f"No load, sunshine or wind speed was found{' among ' + listed(names) if names else ''}. "
         "Head the columns as in the template, or say which one to read."
     )
-
-
-def _locate(
-    reading: Reading, source: Source, site_offset_h: float | None, sunshine_minute: float
-) -> None:
-    place = {
-        "sunshine_minute": sunshine_minute,
-        "latitude": source.latitude,
-        "longitude": source.longitude,
-        "utc_offset_h": site_offset_h,
-        "wind_height_m": source.wind_height_m or Station().wind_height_m,
-    }
-    reading.station = validated(Station, place)
-    if reading.of_role("wind") and not source.wind_height_m and source.format == "Table":
-        reading.warnings.append(
-            "The file does not say how high the wind was measured. 10 m is a guess."
-        )
-    for channel in reading.of_role("ghi"):
-        sun = channel.recording
-        if sun.length_min.sum() < DAY_MIN or not sun.values.any():
-            continue
-        middle_h = (
-            np.average((sun.start_min + sun.length_min / 2) % DAY_MIN, weights=sun.values) / 60
-        )
-        noon_h, slack_h = 12.0, 2.0
-        if source.longitude is not None and site_offset_h is not None:
-            noon_h, slack_h = (
-                (12 + site_offset_h - source.longitude / 15) % 24,
-                _LARGEST_SUN_SHIFT_H,
-            )
-        if abs(middle_h - noon_h) > slack_h:
-            reading.warnings.append(
-                f"The sunshine is {abs(middle_h - noon_h):.1f} hours "
-                f"{'behind' if middle_h > noon_h else 'ahead of'} the sun. Check the file's clock."
-            )

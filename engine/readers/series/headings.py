@@ -1,169 +1,180 @@
-"""What a column holds and in which unit, as far as its heading tells."""
+"""What a column holds, as far as its heading tells. Its values have the last word."""
 
 import re
+from dataclasses import dataclass
+from typing import Literal
 
 from engine.readers.options import PowerUnit, Role
+from engine.readers.series.units import height_m, power_unit, stated_scale
+from engine.readers.words import Word, meanings_of, words_of
 
-KW_PER_UNIT: dict[PowerUnit, float] = {
-    "W": 1e-3, "kW": 1.0, "MW": 1e3, "Wh": 1e-3, "kWh": 1.0, "MWh": 1e3,
+# "supply" is one source's share of the load; "net" is the import less the export; "plain" is power
+# with no direction; and "unknown" may be anything.
+Flow = Literal[
+    "load", "supply", "import", "export", "net", "output", "battery", "plain", "unknown", "other"
+]
+CLEAR_SKY = re.compile(r"(?<![a-z])(clear.?sky|clrsky)(?![a-z])", re.IGNORECASE)
+_DIRECTIONS = frozenset({"load", "import", "export", "output", "grid", "battery", "self_use"})
+_PLACES = frozenset({"load", "home", "grid", "battery", "output"})
+# Words that say something of power, or nothing. Any other is part of the column's own name.
+_GENERIC = _DIRECTIONS | {
+    "to", "from", "power", "energy", "total", "register", "phase", "extreme", "mean", "filler",
+    "direct_current", "discharge", "time", "unit",
 }  # fmt: skip
-IRRADIANCE: tuple[Role, ...] = ("ghi", "dni", "dhi", "plane")
-POWER: tuple[Role, ...] = ("load", "output")
-
-
-def _words(anywhere: str, whole: str = "(?!)") -> re.Pattern[str]:
-    """Words that may stand anywhere in a heading, and words that must be all of it but a unit."""
-    pattern = rf"(?<![a-z])(?:{anywhere})(?![a-z])|^(?:{whole})\s*([(\[].*)?$"
-    return re.compile(pattern, re.IGNORECASE)
-
-
-_POWER_UNIT = re.compile(r"(?<![a-z])([km]?)(w)(h?)(?![a-z]|\s*/\s*m)|(?<![a-z])(watts?)", re.I)
-# Columns that describe a measurement, or measure something that a study has no use for.
-_NEVER = _words(
-    r"clear.?sky|clrsky|uncert\w*|flag|status|quality|savings|illum|k?var?h?|reactive|blind\w*"
+_SIGNS = (
+    (re.compile(r"(?<![a-z])([AP] ?\+|\+ ?[AP])(?![a-z])", re.IGNORECASE), " import "),
+    (re.compile(r"(?<![\w-])([AP] ?-|-[AP])(?![\w-])"), " export "),
+    (re.compile(r"[$€£¢]|/ ?[km]wh|per [km]wh", re.IGNORECASE), " price "),
+    (re.compile(r"%|[(\[] ?(k?V|m?A) ?[)\]]|m³"), " percent "),
+    (re.compile(r"\d+ ?min\w*", re.IGNORECASE), " interval "),
+    (re.compile(r"->|→"), " to "),
 )
-_OTHER = _words(
-    r"cost|price|tariff|eur|usd|gbp|id|mpan|mprn|serial|voltage|frequency|degree.?days|humidity"
-    r"|pressure|direction|gas(?!.?station)|dew|power.?factor|latitude|longitude|export\w*|postcode",
-    whole=r"number|no|index|(\w+ )?source|current|amps?|week(day)?|soc|pf|duration|interval|period",
-)
-# Short words count only as the whole heading: "Beam hall" and "Global House" are buildings.
-_ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    ("plane", _words(r"poa|gti|g[bdr]?\(i\)|global.tilted|plane.of.array")),
-    ("dni", _words(r"dni|gb\(n\)|direct.normal|allsky_sfc_sw_dni", whole="beam|dn")),
-    ("dhi", _words(r"dhi|gd\(h\)|diffuse|allsky_sfc_sw_diff", whole="df")),
-    ("unused", _words(r"direct.radiation|irradiance.direct|etrn?|ir\(h\)|gusts?|terrestrial")),
-    (
-        "ghi",
-        _words(
-            r"ghi|g\(h\)|allsky_sfc_sw_dwn|(shortwave|solar|global).radiation|globalstrahlung"
-            r"|global.horizontal|irradia\w+|insolation|swgdn|k?wh?/m.{0,2}[2²]",
-            whole="global|radiation|gh",
-        ),
-    ),
-    (
-        "wind",
-        _words(r"wind.?(speed|velocity|geschwindigkeit)|wspd|ws\d+m|m/s|km/h", whole="ws|speed"),
-    ),
-    ("temperature", _words(r"temp(erature?|eratura)?|t2m|dry.?bulb|tamb|tdry|t.air")),
-)
-_OUTPUT = _words(r"p?pv\w*|solar|wind|turbine|generation|production")
-_LOAD = _words(
-    r"loads?|demand|consum\w+|usage|verbrauch|last|leistung|import\w*|electric\w*|power|energy"
-)
-CLEAR_SKY = _words(r"clear.?sky|clrsky")
-_SUM = _words(r"total|sum|summe|gesamt|facility")
 
 
-def power_unit(text: str) -> PowerUnit | None:
-    """The last unit of power or energy that the text names."""
-    # "Block W" is a building, but "Load W", "load_w" and "Block (W)" are watts.
-    found = [
-        match
-        for match in _POWER_UNIT.finditer(text)
-        if match[0].lower() != "w"
-        or _LOAD.search(text)
-        or re.search(r"[(\[_]w\b|^w$| in w$", text, re.I)
-    ]
-    if not found:
-        return None
-    prefix, _, hours, watts = found[-1].groups()
-    unit = "W" if watts else {"": "", "k": "k", "m": "M"}[prefix.lower()] + "W" + hours.lower()
-    return next(known for known in KW_PER_UNIT if known == unit)
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    words: tuple[Word, ...]
+    meanings: frozenset[str]
+    unit: PowerUnit | None
+    flow: Flow
+    weather: Role | None  # "unused" for weather of a kind that no study takes
+
+    @property
+    def name(self) -> tuple[str, ...]:
+        """The words that say whose power it is, such as ("school",) of "School load (kW)"."""
+        return tuple(
+            word
+            for at, (word, meanings) in enumerate(self.words)
+            # The letter of "Block A" is no preposition.
+            if not meanings & _GENERIC or (len(word) == 1 and self._is_letter(at))
+        )
+
+    def _is_letter(self, at: int) -> bool:
+        word, meanings = self.words[at]
+        following = {one for _, later in self.words[at + 1 :] for one in later}
+        return "to" in meanings and not following & _PLACES and word == "a"
+
+    @property
+    def marks(self) -> frozenset[str]:
+        """The words that tell one register or phase from the others."""
+        return frozenset(word for word, own in self.words if own & {"register", "phase"})
+
+    def says(self, *meanings: str) -> bool:
+        return not self.meanings.isdisjoint(meanings)
 
 
-def without_unit(name: str) -> str:
-    """A heading such as "School (kW)" or "school_kwh" as the name of a profile."""
-    return (
-        re.sub(r"[\s_.]*([\[(]\s*[km]?wh?\s*[\])]|(?<=[\s_.])[km]wh?$)", "", name, flags=re.I)
-        or name
+def heading_of(text: str, labels: str = "") -> Heading:
+    """`labels` are cells beside the values. They may give the direction that `text` lacks."""
+    spelt = re.sub(r" \(column \d+\)$", "", text)
+    for sign, word in _SIGNS:
+        spelt = sign.sub(word, spelt)
+    words, meanings, unit = words_of(spelt), meanings_of(spelt), power_unit(text)
+    weather = None if unit else _weather(text, words, meanings)
+    label = heading_of(labels) if labels else None
+    # The name of a meter in a long table may have "id" in it.
+    lent_unit = label.unit if label and meanings & (_DIRECTIONS | {"energy"}) else None
+    flow = "other" if weather else _flow(words, meanings, unit or lent_unit)
+    if not label or flow == "other":
+        return Heading(text, words, meanings, unit, flow, weather)
+    unit = unit or label.unit
+    if label.says("not_power") or (label.says("other") and not unit):
+        flow = "other"
+    elif flow == "unknown" and label.weather:
+        flow, weather = "other", label.weather
+    elif flow in ("load", "plain", "unknown") and label.flow not in ("plain", "unknown", "other"):
+        flow = label.flow
+    return Heading(text, words, meanings, unit, flow, weather)
+
+
+def _flow(words: tuple[Word, ...], said: frozenset[str], unit: PowerUnit | None) -> Flow:
+    is_power = bool(unit or said & {"power", "energy"})
+    if "not_power" in said or (not unit and said & {"other", "identifier"} and "power" not in said):
+        return "other"
+    if said >= {"import", "export"}:
+        return "net"
+    if "export" in said:
+        return "export"
+    if "self_use" in said:
+        return "supply"
+    if moved := _movement(words):
+        return moved
+    if "battery" in said:
+        return "battery"
+    if "import" in said:
+        return "import"
+    if "load" in said:
+        is_net = any(word in ("net", "neto", "netto") for word, _ in words)
+        is_supplied = any(
+            "output" in own and word not in ("output", "inverter") for word, own in words
+        )
+        return (
+            "net" if is_net else "import" if "grid" in said else "supply" if is_supplied else "load"
+        )
+    if said & {"output", "wind"}:
+        return "output"
+    return "net" if "grid" in said else "plain" if is_power else "unknown"
+
+
+def _movement(words: tuple[Word, ...]) -> Flow | None:
+    """Of a heading such as "Battery to loads", or "Energy from the grid"."""
+
+    def places(some: tuple[Word, ...]) -> set[str]:
+        return {one for _, meanings in some for one in meanings & _PLACES}
+
+    for preposition in ("to", "from"):
+        for at, (_, meanings) in enumerate(words):
+            if preposition not in meanings or not (there := places(words[at + 1 : at + 3])):
+                continue
+            here = places(words[:at])
+            source, target = (here, there) if preposition == "to" else (there, here)
+            if "battery" in target:
+                return "battery"
+            if target & {"load", "home"}:
+                return "supply" if source - {"load", "home"} else "load"
+            if "grid" in target and preposition == "to":
+                return "export"
+            if "grid" in source and not target:
+                return "import"
+    return None
+
+
+def _weather(text: str, words: tuple[Word, ...], said: frozenset[str]) -> Role | None:
+    # "Beam hall" and "Global House" are buildings, so such a word counts only by itself.
+    is_alone = len(words_of(re.sub(r"[(\[].*", "", text))) == 1
+    is_sun = said & {"sun", "ghi", "dni", "dhi", "plane", "clear_sky"} or stated_scale("ghi", text)
+    is_speed = "wind_speed" in said or (
+        "speed" in said and bool(is_alone or "wind" in said or height_m(text))
     )
+    role: Role | None = None
+    if is_sun or (is_alone and said & {"global", "beam", "diffuse"}):
+        role = _sunshine(said)
+    elif is_speed or (stated_scale("wind", text) and ("/" in text or "wind" in said)):
+        role = "wind"
+    elif "temperature" in said or stated_scale("temperature", text):
+        role = "unused" if said & {"battery", "output"} else "temperature"
+    spoilers = {"clear_sky", "not_weather", "extreme", "not_power", "other", "grid"}
+    return "unused" if role and said & spoilers else role
+
+
+def _sunshine(said: frozenset[str]) -> Role:
+    if "plane" in said:
+        return "plane"
+    if "dni" in said or ("beam" in said and "horizontal" not in said):
+        return "dni"
+    if said & {"dhi", "diffuse"} and "global" not in said:
+        return "dhi"
+    return "unused" if said & {"beam", "direct", "reflected"} else "ghi"
 
 
 def guess_roles(names: list[str]) -> dict[str, Role]:
-    """A role for each heading of a column of numbers."""
-    roles = {name: _role(name) for name in names}
-    has_temperature = "temperature" in roles.values()
-    is_weather = any(role in (*IRRADIANCE, "wind") for role in roles.values()) or any(
-        CLEAR_SKY.search(name) for name in names
-    )
-    guessed: dict[str, Role] = {}
-    for name, role in roles.items():
-        if role is None:
-            role = "load" if not is_weather or _LOAD.search(name) or power_unit(name) else "unused"
-        if role == "output" and not power_unit(name):
-            if re.search("wind", name, re.IGNORECASE) and (is_weather or has_temperature):
-                role = "wind"
-            elif is_weather or has_temperature:
-                role = "unused"
-        guessed[name] = role
-    # A building simulation lists its end uses and other fuels beside the electric total.
-    totals = [
-        n
-        for n in names
-        if guessed[n] == "load" and _SUM.search(n) and re.search("electric", n, re.I)
-    ]
-    if len(totals) == 1:
-        guessed |= {n: "unused" for n in names if guessed[n] in POWER and n != totals[0]}
-    return guessed
-
-
-def _role(name: str) -> Role | None:
-    if _NEVER.search(name):
-        return "unused"
-    if not power_unit(name):
-        if _OTHER.search(name):
-            return "unused"
-        for role, pattern in _ROLES:
-            if pattern.search(name):
-                return role
-    elif re.search(
-        r"(?<![a-z])(gas(?!.?station)|export\w*|price|cost|tariff)(?![a-z])|/ ?kwh", name, re.I
-    ):
-        return "unused"
-    return (
-        "output"
-        if _OUTPUT.search(name) and not _LOAD.search(name.lower().replace("power", ""))
-        else None
-    )
+    """A role for each heading, before its values are seen."""
+    headings = {name: heading_of(name) for name in names}
+    has_weather = any(h.weather not in (None, "temperature") for h in headings.values())
+    roles: dict[Flow, Role] = dict.fromkeys(("load", "supply", "import", "net", "plain"), "load")
+    roles |= {"output": "output", "unknown": "unused" if has_weather else "load"}
+    return {name: h.weather or roles.get(h.flow, "unused") for name, h in headings.items()}
 
 
 def is_sum_name(name: str) -> bool:
-    return bool(_SUM.search(name))
-
-
-def height_m(name: str) -> float | None:
-    """The height in a heading such as WS10M or wind_speed_100m."""
-    match = re.search(r"(\d{1,3})\s?m(?![a-z/])", name, re.IGNORECASE)
-    return float(match[1]) if match and 1 <= int(match[1]) <= 300 else None
-
-
-def weather_scale(role: Role, text: str) -> tuple[float, float, bool]:
-    """The factor and offset to W/m², m/s or °C, and whether the value is a sum over its step."""
-    text = text.lower().replace(" ", "")
-    if role in IRRADIANCE:
-        for unit, factor in (
-            ("mj/", 1e6 / 3600),
-            ("kj/", 1e3 / 3600),
-            ("j/cm", 1e4 / 3600),
-            ("j/m", 1 / 3600),
-            ("kwh/", 1e3),
-            ("wh/", 1),
-        ):
-            if unit in text:
-                return factor, 0, True
-        return 1e3 if "kw/" in text else 1, 0, False
-    if role == "wind":
-        for unit, factor in (
-            (r"km/?h|kph", 1 / 3.6),
-            (r"mp/?h", 0.44704),
-            (r"knot|\(k[nt]s?\)", 1852 / 3600),
-        ):
-            if re.search(unit, text):
-                return factor, 0, False
-    if role == "temperature":
-        if re.search(r"[°º(\[_]f\b|degf|fahrenheit", text):
-            return 5 / 9, -160 / 9, False
-        if re.search(r"[(\[_]k\b|kelvin", text):
-            return 1, -273.15, False
-    return 1, 0, False
+    return "total" in meanings_of(name)

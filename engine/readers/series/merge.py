@@ -10,7 +10,8 @@ from engine.model.project import MOST_PROFILES, Project
 from engine.model.series import Series
 from engine.model.site import MOST_NODES, Node, Profile, Weather
 from engine.readers.series.reading import Reading
-from engine.readers.series.roles import POWER
+from engine.readers.series.typical_loads import SOURCE, typical_loads
+from engine.readers.series.units import POWER
 
 _AND_WIND = ", with wind from "
 
@@ -88,7 +89,8 @@ def with_reading(
 ) -> Project:
     profiles: dict[str, Profile] = {}
     loads: dict[str, str] = {}
-    for column, profile in reading.profiles(file_name, extend).items():
+    project = _with_calendar_year(project, reading.calendar_year)
+    for column, profile in reading.profiles(file_name, extend, project.calendar_year).items():
         target = assignments[column]
         if target.profile in profiles:
             raise InputError(f"Two columns are called {quoted(target.profile)}. Rename one.")
@@ -97,11 +99,24 @@ def with_reading(
         profiles[target.profile] = scaled(profile, target.yearly_kwh)
         if target.node:
             loads[target.node] = target.profile
-    weather = reading.weather(file_name, extend)
+    weather = reading.weather(file_name, extend, project.calendar_year)
     return revised(
         with_profiles(project, profiles, loads),
         weather=_merged(project.weather, weather) if weather else project.weather,
     )
+
+
+def _with_calendar_year(project: Project, year: int | None) -> Project:
+    """If it has none yet. Its typical loads, which have no dates of their own, follow."""
+    if project.calendar_year or not year:
+        return project
+    moved = {
+        name: load.profile(year)
+        for load in typical_loads().values()
+        for name, profile in project.profiles.items()
+        if profile.source == SOURCE and profile == load.profile()
+    }
+    return revised(project, calendar_year=year, profiles=project.profiles | moved)
 
 
 def with_profiles(project: Project, profiles: dict[str, Profile], loads: dict[str, str]) -> Project:

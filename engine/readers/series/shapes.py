@@ -5,19 +5,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.model.project import MOST_PROFILES
-from engine.readers.series.roles import power_unit
 from engine.readers.series.stamps import DAY_MIN, NEW_YEAR_MIN, Stamps, minute_of_day
+from engine.readers.series.units import power_unit
+from engine.readers.tables.series_table import BLOCK
 from engine.readers.tables.table import Column, Table
+from engine.readers.words import meanings_of
 
 _KEY_NAME = re.compile(r"name|location|building|site|school|node|meter|\bid\b|_id|mpan|cups", re.I)
-_NOT_ELECTRIC = re.compile(r"\b(gas|water|heat|export|kvarh?)\b", re.IGNORECASE)
-_UNIT_NAME = re.compile(r"units?|uom|unit of measure|einheit|unit[eé]", re.IGNORECASE)
+_PLACE_NAME = re.compile(
+    r"addr|street|name|location|building|site|school|note|comment|tariff|plan", re.I
+)
+_MOST_LABEL_WORDS = 6
 
 
 @dataclass(eq=False)
@@ -36,20 +42,24 @@ class Candidate:
     heading: str  # what tells its role and unit
     timeline: Timeline
     values: Callable[[], Floats]  # parsed only if it is used
-    is_other_meter: bool = False
+    is_other_meter: bool = False  # its labels name another fuel
+    labels: str = ""  # the cells beside its values that say what they are
+    columns: tuple[Column, ...] = ()
 
 
 def candidates_of(table: Table, stamps: Stamps | None) -> tuple[list[Candidate], bool]:
     """The series of a table, and whether it has a day to a row."""
     told_time = stamps.columns if stamps else []
     numeric = [c for c in table.columns if c.kind == "n" and c not in told_time]
-    slots = _slots_of_day(table.columns) if not (stamps and stamps.has_time) else {}
+    slots = _slots_of_day(table.columns)
+    if stamps and stamps.has_time and np.ptp(stamps.minutes % DAY_MIN) > 120:
+        slots = {}
     if slots:
         numeric = []
     else:
         numeric = [c for c in numeric if len(table.columns) == 1 or not _is_counter(table, c)]
     groups = _groups(table, stamps, [c for c in table.columns if c not in (*told_time, *slots)])
-    labels = [(c, c.cells()) for c in table.columns if c.kind == "t"]
+    texts = [(c, np.array(c.cells(), object)) for c in table.columns if c.kind == "t"]
     parsed: dict[Column, Floats] = {}
 
     def numbers(column: Column, rows: Ints) -> Floats:
@@ -64,31 +74,58 @@ def candidates_of(table: Table, stamps: Stamps | None) -> tuple[list[Candidate],
 
     found = []
     for key, rows in groups.items():
-        own = [(column.name, cells[rows[0]].strip()) for column, cells in labels]
-        unit = next((f" ({cell})" for name, cell in own if _UNIT_NAME.fullmatch(name)), "")
-        other = len(groups) > 1 and any(
-            _NOT_ELECTRIC.search(cell) and len(cell.split()) <= 2 for _, cell in own
-        )
+        labels = _labels([(column, cells[rows]) for column, cells in texts])
+        is_other = "not_power" in meanings_of(labels)
         if slots:
             timeline = Timeline(np.repeat(rows, len(slots)), _slot_stamps(stamps, rows, slots))
+            heading = f"{key} energy {_shared_unit(slots)}"
+            read = partial(by_day, rows)
             found.append(
-                Candidate(key or "Load", f"load{unit}", timeline, partial(by_day, rows), other)
+                Candidate(key or "Load", heading, timeline, read, is_other, labels, tuple(slots))
             )
             continue
         timeline = Timeline(rows, stamps and stamps.of_rows(rows))
         values = [c for c in numeric if len(groups) == 1 or not _is_code(c)]
         for column in values:
             name = key if key and len(values) == 1 else f"{key} {column.name}".strip()
-            read = partial(numbers, column, rows)
-            found.append(Candidate(name, column.name + unit, timeline, read, other))
+            read, heading = partial(numbers, column, rows), f"{key} {column.name}".strip()
+            found.append(Candidate(name, heading, timeline, read, is_other, labels, (column,)))
     if len(found) > 2 * MOST_PROFILES:
         raise InputError(f"The file has {len(found):,} series. Keep at most {MOST_PROFILES}.")
     return found, bool(slots)
 
 
+def _labels(texts: list[tuple[Column, NDArray[Any]]]) -> str:
+    """The short cells that are the same in all rows of a series, and say what is measured."""
+    found = []
+    for column, cells in texts:
+        cell = cells[0].strip()
+        is_aside = _PLACE_NAME.search(column.name) or "not_power" in meanings_of(column.name)
+        if is_aside or (cells[:: len(cells) // 50 + 1] != cells[0]).any():
+            continue
+        said = meanings_of(cell)
+        if "unit" in meanings_of(column.name) or (power_unit(f"({cell})") and " " not in cell):
+            found.append(f"({cell})")
+        elif said and (len(cell.split()) <= _MOST_LABEL_WORDS or column.name == BLOCK):
+            found.append(cell)
+    return " ".join(found)
+
+
+def _shared_unit(slots: dict[Column, int]) -> str:
+    unit = power_unit(next(iter(slots)).name)
+    return f"({unit})" if unit else ""
+
+
 def _slots_of_day(columns: list[Column]) -> dict[Column, int]:
     """Columns headed 00:30, 01:00 and so on, or numbered, with the minute that each begins."""
-    timed = {c: minute for c in columns if (minute := minute_of_day(c.name)) is not None}
+    timed: dict[Column, int] = {}
+    for column in columns:
+        time = re.search(
+            r"(?<![\d:])\d\d?(?:[:h]\d\d(?::00)?(?: ?[ap]m)?| ?[ap]m)", column.name, re.I
+        )
+        minute = minute_of_day(time[0]) if time and column.kind in ("n", "") else None
+        if minute is not None and (column.kind or minute not in timed.values()):
+            timed[column] = minute
     if len(timed) >= 24 and DAY_MIN % len(timed) == 0:
         step = DAY_MIN // len(timed)
         first = next(iter(timed.values()))
@@ -96,8 +133,12 @@ def _slots_of_day(columns: list[Column]) -> dict[Column, int]:
             return {
                 c: first - (step if first == step else 0) + i * step for i, c in enumerate(timed)
             }
-    pattern = re.compile(r"(?:h[ehr]?|hour|p|period|kwh)?[ _]?(\d\d?)", re.IGNORECASE)
+    pattern = re.compile(
+        r"(?:h[ehr]?|hour|hora|p|period|interval|kwh|value)?[ _]?(\d\d?)", re.IGNORECASE
+    )
     numbered = {c: int(match[1]) for c in columns if (match := pattern.fullmatch(c.name))}
+    if len(numbered) in (25, 50, 100):  # room for the day on which the clock goes back
+        numbered = dict(list(numbered.items())[: len(numbered) * 24 // 25])
     is_day = len(numbered) in (24, 48, 96) and (np.diff(list(numbered.values())) == 1).all()
     has_dates = any(column.kind == "d" for column in columns)
     if is_day and has_dates:
@@ -107,7 +148,7 @@ def _slots_of_day(columns: list[Column]) -> dict[Column, int]:
 
 def _slot_stamps(stamps: Stamps | None, rows: Ints, slots: dict[Column, int]) -> Stamps:
     days = stamps.minutes[rows] if stamps else NEW_YEAR_MIN + np.arange(len(rows)) * DAY_MIN
-    return Stamps(np.add.outer(days, list(slots.values())).ravel())
+    return Stamps(np.add.outer(days // DAY_MIN * DAY_MIN, list(slots.values())).ravel())
 
 
 def _is_counter(table: Table, column: Column) -> bool:
@@ -130,8 +171,20 @@ def _is_counter(table: Table, column: Column) -> bool:
 
 def _is_code(column: Column) -> bool:
     """A column of numbers that names meters, and measures nothing."""
-    named = _KEY_NAME.search(column.name) and not power_unit(column.name)
-    return bool(named) and all(cell.isdecimal() for cell in column.sample)
+    said = meanings_of(column.name)
+    is_long = min(map(len, column.sample)) >= 7 and len(set(column.sample)) * 2 < len(column.sample)
+    named = _KEY_NAME.search(column.name) or "identifier" in said or is_long
+    is_power = power_unit(column.name) or said & {"load", "power", "energy"}
+    return bool(named and not is_power) and all(cell.isdecimal() for cell in column.sample)
+
+
+def _is_obis(column: Column) -> bool:
+    """Codes such as 1.8.0 look like dates."""
+    return all(re.fullmatch(r"[1-4]\.\d\d?\.\d", cell) for cell in column.sample)
+
+
+def _varies(column: Column) -> bool:
+    return len(set(column.sample)) > 1 or len(set(column.cells())) > 1
 
 
 def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[str, Ints]:
@@ -141,15 +194,16 @@ def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[
     everything = {"": np.arange(len(table.lines))}
     if stamps is None or len(np.unique(stamps.minutes)) > 0.9 * len(stamps.minutes):
         return everything
-    keys = [c for c in columns if c.kind == "t" or _is_code(c)]
+    keys = [c for c in columns if (c.kind == "t" or _is_code(c) or _is_obis(c)) and _varies(c)]
     # Names before codes, as they become the names of the profiles.
     keys.sort(
         key=lambda c: (
+            not meanings_of(" ".join(set(c.sample))[:300]) & {"import", "export", "load", "output"},
             not _KEY_NAME.search(c.name),
             bool(re.search(r"\d{4}|id\b", c.name + c.sample[0], re.I)),
         )
     )
-    frame = pd.DataFrame({c.name: [cell.strip() for cell in c.cells()] for c in keys[:6]})
+    frame = pd.DataFrame({c.name: [cell.strip() for cell in c.cells()] for c in keys[:8]})
     names = list(frame.columns)
     frame[0] = stamps.minutes
     repeats = {

@@ -3,12 +3,18 @@
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.readers.options import PowerUnit, Role
 from engine.readers.series.clock import parse_zone, standard_offset_h
-from engine.readers.series.roles import power_unit
-from engine.readers.tables.table import Table
+from engine.readers.series.units import power_unit
+from engine.readers.tables.table import Column, Table
+from engine.readers.words import meanings_of
 
+_ENDING = re.compile(
+    r"(hour|interval|period)[- ]ending|end of (the |each )?(hour|interval|period)", re.IGNORECASE
+)
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 
 
@@ -30,6 +36,8 @@ class Source:
     notes: dict[str, str] = field(default_factory=dict)  # what the file says of each column
     roles: dict[str, Role] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    named: frozenset[str] = frozenset()  # columns that a case uses as power
+    title: str = ""  # the lines around the table
 
 
 def identify(table: Table) -> Source:
@@ -41,14 +49,17 @@ def identify(table: Table) -> Source:
         longitude=_number(facts, text, "longitude|lon"),
         site_offset_h=_number(facts, text, "local time zone|time zone|utc offset"),
         wind_height_m=_number(facts, text, "wind height"),
-        unit=next((power_unit(v) for k, v in facts.items() if re.match("unit|einheit", k)), None),
+        unit=_stated_unit(facts, lines[: len(table.preamble)]),
+        stamps_at_ends=True if _ENDING.search(text) else None,
+        title=text[:5000],
     )
     source.clock_offset_h = source.site_offset_h
     for name in names:
+        legend = re.compile(rf"[#\s]*(\d+\. )?{re.escape(name)}(?!\w)")
         source.notes[name] = " ".join(
-            [facts.get(f"{name.lower()} units", ""), *(x for x in lines if x.startswith(name))]
+            [facts.get(f"{name.lower()} units", ""), *filter(legend.match, lines[:200])]
         )
-    if any(re.search(r"(?<![a-z])utc", name, re.IGNORECASE) for name in names[:1]):
+    if any(re.search(r"(?<![a-z])utc(?! ?[-+]|.offset)", name, re.I) for name in names[:1]):
         source.clock_offset_h = 0
 
     if "NASA/POWER" in text:
@@ -90,6 +101,18 @@ def identify(table: Table) -> Source:
         place = [as_number(cell) for cell in table.preamble[-1][3:6]]
         source.site_offset_h, source.latitude, source.longitude = [*place, None, None, None][:3]
         source.clock_offset_h = source.site_offset_h
+    elif "PVWatts" in text or {"lat (deg n)", "latitude (dd)"} & {k.rstrip(":") for k in facts}:
+        source.format, source.stamps_at_ends = "PVWatts", False
+        source.latitude = _number(facts, "", "lat|latitude")
+        source.longitude = _number(facts, "", "long|longitude")
+        if source.longitude and "long (deg w)" in facts:
+            source.longitude *= -1
+    elif "ssrd" in names or {"u10", "v10"} <= set(names):
+        source.format, source.clock_offset_h, source.stamps_at_ends = "ERA5", 0, True
+        source.notes |= {"ssrd": "J/m²", "t2m": "kelvin"}
+        _add_wind_speeds(table)
+    elif {"periodend", "ghi"} <= {name.lower().replace("_", "") for name in names}:
+        source.format = "Solcast"
     elif names == ["Column 1", "0"] and len(table.lines) % 1440 == 0:
         source.format, source.step_min, source.guessed_unit = "RAMP", 1, "W"
     elif {"start time", "end time"} <= {name.lower() for name in names} and any(
@@ -102,7 +125,40 @@ def identify(table: Table) -> Source:
         source.format, source.stamps_at_ends = "ComStock or ResStock", True
         source.clock_offset_h = source.site_offset_h = -5
         source.warnings.append("Its times are US Eastern in every state. Set the site's time zone.")
+    if source.latitude is None and source.longitude is None:
+        source.latitude, source.longitude = (_constant(table, n) for n in ("latitude", "longitude"))
     return source
+
+
+def _stated_unit(facts: dict[str, str], lines: list[str]) -> PowerUnit | None:
+    """The unit that the title gives as such, or else the only one that it names."""
+    for label, value in facts.items():
+        if "unit" in meanings_of(label) and (unit := power_unit(f"({value})")):
+            return unit
+    # After a number, or with one beside it, it is the unit of that number.
+    plain = (
+        line for line in lines[:30] if not re.search(r"\d ?,? ?[km]?w|w[hp]?\W{1,4}\d", line, re.I)
+    )
+    units = set(filter(None, map(power_unit, plain)))
+    return units.pop() if len(units) == 1 else None
+
+
+def _constant(table: Table, name: str) -> float | None:
+    """The value of a column that has only one."""
+    cells = {
+        cell for column in table.columns if column.name.lower() == name for cell in column.sample
+    }
+    return as_number(cells.pop()) if len(cells) == 1 else None
+
+
+def _add_wind_speeds(table: Table) -> None:
+    """ERA5 gives the wind as its parts to the east and to the north."""
+    columns = {column.name: column for column in table.columns}
+    for height_m in (10, 100):
+        if {f"u{height_m}", f"v{height_m}"} <= columns.keys():
+            speed_ms = np.hypot(*(table.numbers(columns[f"{part}{height_m}"]) for part in "uv"))
+            cells = (f"{speed:.6e}".replace(".", table.decimal) for speed in speed_ms)
+            table.columns.append(Column(f"Wind speed {height_m} m (m/s)", "\n".join(cells)))
 
 
 def irradiance_offset_h(text: str) -> float | None:

@@ -1,10 +1,12 @@
 """Decides when each row of a series was, and records the guesses in the reading."""
 
+from collections.abc import Iterable
+from itertools import islice
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints, Minutes
 from engine.errors import InputError
 from engine.model.series import HOURS_PER_YEAR, MOST_HOURS
 from engine.readers.options import ReadOptions
@@ -16,6 +18,7 @@ from engine.readers.series.sources import Source
 from engine.readers.series.stamps import LEAP_YEAR, NEW_YEAR_MIN, Stamps, minutes_of
 
 _LOCAL = "local, with summer time"
+_MOST_ASKED = 8  # timelines, for a sign of summer time
 _SPANS_H = (HOURS_PER_YEAR, MOST_HOURS, 24, 168)  # what a list of bare values usually covers
 
 
@@ -25,19 +28,39 @@ class Timing:
         self.site_offset_h = options.site_utc_offset_h
         if self.site_offset_h is None:
             self.site_offset_h = source.site_offset_h
+        self._rule: ZoneInfo | None = None
+        self._has_looked = False
 
-    def steps(self, timeline: Timeline, lines: Ints) -> tuple[Steps, Ints]:
-        """The steps, and pairs of positions in the timeline that have the same time."""
+    def find_summer_time(self, timelines: Iterable[Timeline]) -> None:
+        """One rule for the whole file, since a day register never sees the clock change."""
+        for timeline in islice(timelines, _MOST_ASKED):
+            if not self._rule and (stamps := timeline.stamps) and stamps.utc_offset_min is None:
+                stamps = stamps.of_rows(_in_order(stamps))
+                is_new = np.insert(np.diff(stamps.minutes) != 0, 0, True)
+                has_seconds = stamps.rounding_min is not None
+                self._rule = clock.find_summer_time(stamps.minutes[is_new | (not has_seconds)])
+        self._has_looked = True
+
+    def steps(
+        self, timeline: Timeline, lines: Ints, values: Floats | None = None
+    ) -> tuple[Steps, Ints]:
+        """The steps, and pairs of positions in the timeline that have the same time.
+
+        With no dates, the daily rhythm of `values` may tell the step.
+        """
         if timeline.stamps is None:
-            return self._counted_steps(lines[timeline.rows]), np.empty((0, 2), np.int64)
-        stamps, order = timeline.stamps, np.arange(len(timeline.rows))
-        if len(order) > 1 and np.median(np.diff(stamps.minutes)) < 0:
-            order = order[::-1]
+            return self._counted_steps(lines[timeline.rows], values), np.empty((0, 2), np.int64)
+        stamps, order = timeline.stamps, _in_order(timeline.stamps)
         if not stamps.has_time and len(order) > 1:
             raise InputError(
                 "The rows have dates but no times of day. Export steps of an hour or less."
             )
-        minutes = self._standard_minutes(stamps.of_rows(order))
+        minutes: Minutes = self._standard_minutes(stamps.of_rows(order))
+        if stamps.rounding_min is not None:
+            exact = minutes + stamps.rounding_min[order]
+            # Stamps that are a few seconds late still keep to their step.
+            is_regular = np.ptp(stamps.rounding_min) < 0.5 and np.median(np.diff(exact)) > 0.9
+            minutes = minutes if is_regular and not clock.are_uneven(np.sort(minutes)) else exact
         by_time = np.argsort(minutes, kind="stable")
         minutes, order = minutes[by_time], order[by_time]
         repeated = np.flatnonzero(np.diff(minutes) == 0) + 1
@@ -45,15 +68,22 @@ class Timing:
         minutes, order = np.delete(minutes, repeated), np.delete(order, repeated)
         at_ends = self._at_ends(stamps, minutes)
         self.reading.stamps = "end" if at_ends else "start"
+        if clock.are_uneven(minutes) and np.median(np.diff(minutes)) < 1.1 * clock.LONGEST_STEP_MIN:
+            return clock.uneven_steps(minutes.astype(float), order, at_ends), twins
+        minutes = np.rint(minutes).astype(np.int64)
+        if (np.diff(minutes) == 0).any():
+            raise InputError("The rows are seconds apart, and too few. Export at least a day.")
         return clock.steps_of(
             minutes, order, at_ends, self.options.step_min or self.source.step_min
         ), twins
 
-    def _at_ends(self, stamps: Stamps, standard_minutes: Ints) -> bool:
+    def _at_ends(self, stamps: Stamps, standard_minutes: Minutes) -> bool:
         if self.options.stamps:
             return self.options.stamps == "end"
         if self.source.stamps_at_ends is not None:
             return self.source.stamps_at_ends
+        if stamps.says_start:
+            return False
         if self.reading.time_zone == _LOCAL and clock.looks_like_ends(standard_minutes):
             return True
         return stamps.says_end or clock.looks_like_ends(stamps.minutes)
@@ -85,7 +115,7 @@ class Timing:
         return minutes - round(zone * 60) + self._site_offset_min(zone)
 
     def _summer_time(self, minutes: Ints) -> ZoneInfo | None:
-        if rule := clock.find_summer_time(minutes):
+        if rule := self._rule if self._has_looked else clock.find_summer_time(minutes):
             self.reading.warnings.append(
                 "The clock follows summer time; times are moved to standard."
             )
@@ -114,17 +144,20 @@ class Timing:
                 )
         return round(self.site_offset_h * 60)
 
-    def _counted_steps(self, lines: Ints) -> Steps:
+    def _counted_steps(self, lines: Ints, values: Floats | None) -> Steps:
         """With no dates, the first row is the first step of 1 January."""
         step_min, slots = self.options.step_min or self.source.step_min, np.arange(len(lines))
         if not _fitting_span(len(lines)) and _fitting_span(lines[-1] - lines[0] + 1):
             slots = lines - lines[0]  # in a bare column, a blank line is a missing value
         count = int(slots[-1]) + 1
         span_h = _fitting_span(count)
+        is_long = count > MOST_HOURS + 24
+        if not step_min and is_long and values is not None and _repeats_every_24_rows(values):
+            step_min = 60
         if not step_min:
             step_min = span_h * 60 // count if span_h else 60
             if span_h not in (HOURS_PER_YEAR, MOST_HOURS):
-                if count > MOST_HOURS + 24:
+                if is_long:
                     raise InputError(
                         f"The file has no dates, and its {count:,} rows are not a whole year at "
                         "any step. Say what its time step is (--step on the command line)."
@@ -141,3 +174,20 @@ class Timing:
 
 def _fitting_span(count: int) -> int | None:
     return next((h for h in _SPANS_H if count % h == 0 and 60 % (count // h) == 0), None)
+
+
+def _in_order(stamps: Stamps) -> Ints:
+    """The rows without subtotals, and from the last if the file runs backwards."""
+    order = np.arange(len(stamps.minutes))
+    order = order if stamps.is_subtotal is None else order[~stamps.is_subtotal]
+    return order[::-1] if np.sign(np.diff(stamps.minutes[order])).sum() < 0 else order
+
+
+def _repeats_every_24_rows(values: Floats) -> bool:
+    """In shorter steps, a day's rhythm would show at a multiple of 24 rows."""
+    swing, rows = np.nan_to_num(values - np.nanmean(values)), np.arange(len(values))
+    daily, *longer = (
+        abs(swing @ np.exp(2j * np.pi * rows / (24 * an_hour)))
+        for an_hour in (1, 2, 3, 4, 6, 12, 60)
+    )
+    return bool(daily > 8 * max(longer) and daily > 0.05 * len(values) * swing.std())

@@ -9,6 +9,7 @@ from engine.errors import InputError, quoted
 
 MISSING = frozenset(
     {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "nan", "null", "none"}
+    | {"---", "unavailable", "unknown", "undefined", "no data", "missing", "n/d", "nd", "n.v."}
 )
 _GROUPING = "' ’\xa0\u202f\u2009"
 _NUMBER_LIKE = re.compile(rf"[-+−]?(\d[\d.,{_GROUPING}]*|[.,]\d+)([eE][-+]?\d+)?")

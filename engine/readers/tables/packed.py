@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from xml.etree import ElementTree
 
 from engine.errors import InputError
 
@@ -45,3 +46,20 @@ def refuse_entities(xml_start: bytes) -> None:
         raise InputError(
             "The file declares XML entities, which are not expanded. Export it as CSV."
         )
+
+
+def parse_xml(text: str) -> ElementTree.Element:
+    refuse_entities(text.encode())
+    try:
+        # The text is decoded already, whatever its first line says.
+        return ElementTree.fromstring(re.sub(r"^\s*<\?xml\s[^>]*>", "", text))
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"The XML is damaged ({error}). Download it again.") from None
+
+
+def only_member(raw: bytes, largest_unpacked_bytes: int) -> bytes | None:
+    """Of a zip file that holds one text file, as portals send it."""
+    with open_zip(raw, largest_unpacked_bytes) as archive:
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        is_text = len(names) == 1 and "workbook" not in names[0] and names[0] != "content.xml"
+        return archive.read(names[0]) if is_text else None

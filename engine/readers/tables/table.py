@@ -1,4 +1,4 @@
-"""Finds the table among the rows of a file, and keeps it column by column."""
+"""A table, kept column by column."""
 
 import re
 from collections import Counter
@@ -12,21 +12,20 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, quoted
 from engine.readers.tables.numbers import MISSING, decimal_mark, looks_like_number, parse_number
-from engine.readers.tables.text import SAMPLE_LINES, Row
+from engine.readers.tables.text import Row
+from engine.readers.words import months
 
 MOST_ROWS = 2_000_000
 MOST_CELLS = 25_000_000
-_PREAMBLE_ROWS = 100
+PREAMBLE_ROWS = 100
 _CHUNK_ROWS = 2000
-_SAMPLE_CELLS = 20_000
-_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_MONTH = "|".join(months())
 _STAMP_LIKE = re.compile(
-    rf"(?:[a-z]{{3,9}},? )?(\d{{1,4}}[-/.]\d{{1,2}}|\d{{1,2}}[:h]\d\d|\d{{8}}[:T ]\d\d"
-    rf"|\d{{1,2}}[-/. ]+({_MONTH})|({_MONTH})[a-z]*\.? \d).{{0,40}}",
+    rf"(?:[^\W\d]{{2,10}}\.?,? )?(\d{{1,4}}[-/.]\d{{1,2}}|\d{{1,2}}[:h]\d\d|\d{{8}}[:T_ ]\d\d|\d{{4}} UTC"
+    rf"|\d{{1,2}}[-/. ]+({_MONTH})\w*\W*(\d|$)"
+    rf"|({_MONTH})\w*\.?[ -]\d\d?(st|nd|rd|th)?[-, ]+\d|\d{{1,2}} ?[ap]\.?m\b).{{0,50}}",
     re.IGNORECASE,
 )
-_UNIT_LIKE = re.compile(r"[\[(]?([kmg]?wh?|[kmg]?wh?/m.{1,3}|k?m/[sh]|°?[cfk]|%|-)?[\])]?", re.I)
-
 _PLACE_UNIT = re.compile(
     r"[km]?(w|v|var|va)|k?a|k?m|ft|deg(rees)?|°|p\.?u\.?|(ohms?|Ω)(/km)?|[uµ]s", re.I
 )
@@ -75,6 +74,7 @@ class Table:
     separator: str = ""  # of the cells, in a text file
     decimal: str = "."
     doubtful_number: str | None = None  # one such as 1,234, if nothing else settles the mark
+    warnings: list[str] = field(default_factory=list)  # of rows that are left out
 
     def __post_init__(self) -> None:
         numeric = (column.sample for column in self.columns if column.kind == "n")
@@ -95,6 +95,8 @@ class Table:
         text = column.text
         if self.decimal == ",":  # a point is then no decimal mark, so it must not pass for one
             text = text.replace(".", "_!").replace(",", ".")
+        if "\n\n" in text or text[:1] in "\n" or text[-1:] == "\n":
+            text = f"\n{text}\n".replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1]
         try:
             values = np.array(text.split("\n"), float)
             if "_" not in text and not np.isinf(values).any():
@@ -118,51 +120,16 @@ class Table:
         return f"Line {self.lines[row]}, column {quoted(column.name)}"
 
 
-def series_table(rows: Iterator[Row]) -> Table:
-    """The long run of dates and numbers, with its header; titles and footers are set aside."""
-    head = list(islice(rows, _PREAMBLE_ROWS))
-    widest = max((len(cells) for _, cells in head), default=1)
-    head += islice(rows, min(SAMPLE_LINES, _SAMPLE_CELLS // widest))
-    shapes = [
-        tuple((at, kind) for at, kind in enumerate(map(kind_of, cells)) if kind in ("n", "d"))
-        for _, cells in head
-    ]
-    counts = Counter(shape for shape in shapes if any(kind == "n" for _, kind in shape))
-    if not counts:
-        raise InputError(
-            "No numbers were found. A column of values, one row a time step, is needed."
-        )
-    # On a tie, as in a file of one row, the table is the later shape: titles come first.
-    usual = max(reversed(counts), key=counts.__getitem__)
-    key_at, key_kind = next((item for item in usual if item[1] == "d"), usual[0])
-
-    def is_data(cells: list[str]) -> bool:
-        kinds = [kind_of(cells[at]) if at < len(cells) else "" for at, _ in usual]
-        if key_at >= len(cells) or kind_of(cells[key_at]) != key_kind:
-            return False
-        return kinds.count("t") * 2 <= len(kinds)
-
-    first = shapes.index(usual)
-    while first and is_data(head[first - 1][1]):
-        first -= 1
-    preamble = [[cell.strip() for cell in cells] for _, cells in head[:first]]
-    width = max(len(cells) for _, cells in head[first : first + 20])
-    header = _take_header(preamble, [at for at, _ in usual])
-    if not header and len(head) > first + 2 and _is_numbered_header(head[first:], usual):
-        header, first = head[first][1], first + 1
-    return _collect(chain(head[first:], rows), preamble, header, max(width, len(header)), is_data)
-
-
 def named_table(
     rows: Iterator[Row], is_header: Callable[[list[str]], bool], most_rows: int = MOST_ROWS
 ) -> Table | None:
     """Everything below the first row that passes for the header, if there is one."""
     preamble: list[list[str]] = []
-    for _, cells in islice(rows, _PREAMBLE_ROWS):
+    for _, cells in islice(rows, PREAMBLE_ROWS):
         header = [cell.strip() for cell in cells]
         if is_header(header):
             header, rows = _with_units(header, rows)
-            table = _collect(
+            table = collected(
                 islice(rows, most_rows + 1),
                 preamble,
                 header,
@@ -180,7 +147,10 @@ def _with_units(header: list[str], rows: Iterator[Row]) -> tuple[list[str], Iter
     """A row of units under the header joins it."""
     below = list(islice(rows, 1))
     units = [cell.strip().strip("[]()-").strip() for _, cells in below for cell in cells]
-    if sum(map(bool, units)) < 2 or not all(map(_PLACE_UNIT.fullmatch, filter(None, units))):
+    are_dashes = any(cell.strip() in ("-", "[-]") for _, cells in below for cell in cells)
+    if (sum(map(bool, units)) < 2 and not are_dashes) or not all(
+        map(_PLACE_UNIT.fullmatch, filter(None, units))
+    ):
         return header, chain(below, rows)
     return [
         f"{name} ({unit})" if unit else name
@@ -194,37 +164,7 @@ def _is_record(cells: list[str], header: list[str]) -> bool:
     return not (is_note or first in ("total", "sum") or first.startswith("#"))
 
 
-def _take_header(preamble: list[list[str]], used: list[int]) -> list[str]:
-    """Remove the header from the end of the preamble; a row of units under it joins it."""
-
-    def names_columns(cells: list[str]) -> bool:
-        return sum(at < len(cells) and bool(cells[at]) for at in used) * 2 >= len(used) and (
-            len(cells) > used[-1] or len(cells) > 1
-        )
-
-    while preamble and re.fullmatch(r"[-=+:| ]+", "".join(preamble[-1])):
-        preamble.pop()  # a rule under the header
-    if not preamble or not names_columns(preamble[-1]):
-        return []
-    header = preamble.pop()
-    units_only = all(
-        _UNIT_LIKE.fullmatch(header[at]) for at in used[1:] or used if at < len(header)
-    )
-    if units_only and preamble and len(preamble[-1]) == len(header) and all(preamble[-1][1:]):
-        above = preamble.pop()
-        header = [f"{a} ({u})" if a and u else a or u for a, u in zip(above, header, strict=True)]
-    return header
-
-
-def _is_numbered_header(rows: list[Row], usual: tuple[tuple[int, str], ...]) -> bool:
-    """A first row such as 2, 3, 4 over columns of other values names the columns."""
-    cells = [rows[0][1][at].strip() for at, kind in usual if kind == "n" and at < len(rows[0][1])]
-    if len(cells) < 3 or not all(cell.isdecimal() for cell in cells):
-        return False
-    return bool((np.diff([int(cell[:9]) for cell in cells]) == 1).all())
-
-
-def _collect(
+def collected(
     rows: Iterator[Row],
     preamble: list[list[str]],
     header: list[str],

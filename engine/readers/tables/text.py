@@ -63,7 +63,7 @@ def decode(raw: bytes, warnings: list[str]) -> str:
         warnings.append("The text is not Unicode. Windows-1252 is a guess; check accented names.")
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError("This is not a text file or an .xlsx workbook. Export it as CSV.")
+        raise InputError("This is not a text file or a workbook. Export it as CSV.")
     if not text.strip():
         raise InputError("The file is empty. Export it again.")
     return text

@@ -12,6 +12,7 @@ from components.results.view import Choice
 from components.results.views import view_of
 from components.server import workspace
 from components.widgets.blocks import Table
+from engine.exports.pandapower_file import pandapower_json
 from engine.readers.case import example_path, read_case
 from engine.readers.maps.positions import in_degrees, in_metres
 from tests.support.grids import grid_in, on_grid, random_net
@@ -197,3 +198,29 @@ def test_a_file_that_is_not_there_says_so(dashboard, tricky, path):
 
 def test_health(dashboard):
     assert dashboard.test_client().get("/health").json == {"status": "ok", "database": "ok"}
+
+
+@pytest.mark.parametrize(
+    ("side", "position", "lv_kv"), [("hv", 0, 0.4), ("hv", 2, 0.42), ("lv", -1, 0.4)]
+)
+def test_an_exported_transformer_keeps_its_losses_and_its_loading(side, position, lv_kv):
+    net = pp.create_empty_network()
+    high, low, _spare = (pp.create_bus(net, kv) for kv in (20, 0.4, 0.4))
+    pp.create_ext_grid(net, high)
+    pp.create_transformer(net, high, low, "0.4 MVA 20/0.4 kV", tap_pos=position)
+    net.trafo[["tap_side", "vn_lv_kv", "i0_percent"]] = side, lv_kv, 1.5
+    pp.create_asymmetric_load(net, low, 0.1, 0.15, 0.05, q_a_mvar=0.05)
+    again = pp.from_json_string(pandapower_json(grid_in(pp.to_json(net))), convert=True)
+    for one in (net, again):
+        pp.runpp(one, numba=False)
+    figures = ["pl_mw", "ql_mvar", "loading_percent", "vm_lv_pu"]
+    assert again.res_trafo[figures].to_numpy() == pytest.approx(net.res_trafo[figures].to_numpy())
+    assert len(again.bus) == 2
+
+
+def test_a_feeder_that_was_made_of_a_site_is_exported_in_its_degrees(dashboard, tricky):
+    view = view_of(workspace.outcome(tricky[0].id))
+    feeder = changed(view.project.for_study("feeder"), grid=view.grid(Choice(0)), feeder__sites=1)
+    run, _ = finished(workspace.home(), changed(feeder, search__generations=2))
+    supply = json.loads(fetch(dashboard, run.id, "network.geojson").data)["features"][0]
+    assert supply["geometry"]["coordinates"] == [10, 60]

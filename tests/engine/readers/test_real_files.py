@@ -38,6 +38,7 @@ def inspect(capsys, path, *flags):
 )
 def test_a_real_file_reads_to_its_figures(row, shared, capsys):
     found = inspect(capsys, shared / "files" / row["path"], *CHOICES.get(row["path"], []))
+    assert found["questions"] == []
     assert found["kind"] == row["path"].split("/")[0].replace("network", "site")
     expected = {
         key: float(row[key])
@@ -60,9 +61,8 @@ def test_a_real_file_reads_to_its_figures(row, shared, capsys):
 
 @pytest.mark.parametrize("path", CHOICES)
 def test_what_a_file_leaves_open_is_called_a_guess(path, shared, capsys):
-    assert any(
-        "guess" in warning for warning in inspect(capsys, shared / "files" / path)["warnings"]
-    )
+    found = inspect(capsys, shared / "files" / path)
+    assert any("guess" in warning for warning in found["warnings"]) and not found["questions"]
 
 
 def test_ready_output_and_tilted_sunshine(shared, capsys):
