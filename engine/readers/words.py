@@ -33,11 +33,10 @@ def _dictionary() -> tuple[dict[str, set[str]], list[tuple[re.Pattern[str], str]
     for meaning, languages in _listed().items():
         for entry in ", ".join(languages.values()).split(", ") if meaning != "months" else ():
             word = _joined(_tokens(entry))
+            phrases[word].add(meaning)
             if "*" in entry:
                 pattern = ".*" * entry.startswith("*") + word + ".*" * entry.endswith("*")
                 compounds.append((re.compile(pattern), meaning))
-            else:
-                phrases[word].add(meaning)
     return dict(phrases), compounds
 
 

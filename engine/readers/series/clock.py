@@ -165,11 +165,14 @@ def are_uneven(minutes: Minutes) -> bool:
 
 def uneven_steps(minutes: Floats, rows: Ints, at_ends: bool) -> Steps:
     """Each value holds until the next stamp, unless that is a gap in the record."""
+    import pandas as pd
+
     gaps = np.diff(minutes)
-    usual = float(np.median(gaps))
+    usual = pd.Series(gaps).rolling(9, center=True, min_periods=1).median().to_numpy()
+    usual = usual.clip(max=LONGEST_STEP_MIN)
     # A logger that writes only when the value changes has no usual step.
-    is_by_event = np.mean(np.abs(gaps - usual) < 0.3 * usual) < 0.6
-    longest_min = 1.5 * LONGEST_STEP_MIN if is_by_event else 2.5 * usual
+    is_by_event = np.mean(np.abs(gaps - usual) < 0.3 * usual) < 0.85
+    longest_min = np.maximum(2.5 * usual, 1.5 * LONGEST_STEP_MIN * is_by_event)
     lengths = np.where(gaps <= longest_min, gaps, usual)
-    lengths = np.insert(lengths, 0 if at_ends else len(lengths), usual)
+    lengths = np.insert(lengths, 0, usual[0]) if at_ends else np.append(lengths, usual[-1])
     return Steps(rows, minutes - lengths if at_ends else minutes, lengths)

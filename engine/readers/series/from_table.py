@@ -13,14 +13,14 @@ from engine.readers.options import ReadOptions, Role
 from engine.readers.questions import Answer, Question
 from engine.readers.series import power as powers
 from engine.readers.series.calendar import Recording, summed
-from engine.readers.series.clock import Steps
+from engine.readers.series.clock import LONGEST_STEP_MIN, Steps, usual_step_min
 from engine.readers.series.headings import Heading, heading_of
 from engine.readers.series.loads import LoadChoice, merged_registers
 from engine.readers.series.power import Power, Values
 from engine.readers.series.reading import Channel, ColumnsError, Reading
-from engine.readers.series.shapes import Candidate, Timeline, candidates_of
+from engine.readers.series.shapes import Candidate, Timeline, beside_others, candidates_of
 from engine.readers.series.sources import Source
-from engine.readers.series.stamps import find_stamps
+from engine.readers.series.stamps import DAY_MIN, find_stamps
 from engine.readers.series.station import locate
 from engine.readers.series.timing import Timing
 from engine.readers.series.traits import with_dark_nights
@@ -44,10 +44,14 @@ _IMPERIAL = re.compile(r"[°º] ?F\b|\(F\)|\(in\)|inhg", re.IGNORECASE)
 
 def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
     reading = Reading(source.format, warnings=list(source.warnings))
+    table, beside = beside_others(table)
     _settle_decimal_mark(table, options, reading)
     _warn_of_ledger_negatives(table, reading)
     stamps = find_stamps(table, options, reading.warnings)
     candidates, by_day = candidates_of(table, stamps)
+    for other, rows in beside:
+        other.decimal = table.decimal
+        candidates += _candidates_beside(other, rows, options, reading)
     if by_day:
         source = replace(source, guessed_unit="kWh", stamps_at_ends=False)
         options = options.model_copy(update={"stamps": None})
@@ -109,7 +113,7 @@ class _Columns:
         note = self.source.notes.get(candidate.name, "")
         if heading.flow == "unknown" and note.strip():  # the legend above a table of codes
             explained = heading_of(f"{candidate.heading} {note}")
-            has_unit = explained.weather and stated_scale(explained.weather, note)
+            has_unit = any(stated_scale(role, note) for role in ("ghi", "wind", "temperature"))
             heading = explained if has_unit or not explained.weather else heading
         unit = power_unit(f"({self.stated_units.get(candidate.name, '')})")
         if unit and heading.flow == "unknown":
@@ -123,7 +127,7 @@ class _Columns:
         self.reading.roles |= given
         free = {name: one for name, one in self.headings.items() if name not in given}
         rivals = [Rival(name, heading) for name, heading in free.items() if heading.weather]
-        choose_weather(rivals, set(given.values()), self.reading)
+        choose_weather(rivals, set(given.values()), self.reading, self._values)
         self._read_power(given, {name: one for name, one in free.items() if not one.weather})
         for name, role in self.reading.roles.items():
             if role not in (*POWER, "unused"):
@@ -310,6 +314,21 @@ class _Columns:
         self.reading.channels.append(Channel(name, role, recording, columns[0], columns[1:]))
         step_min = values.step_min
         self.reading.step_min = round(step_min) if step_min >= 0.95 else round(step_min, 4)
+
+
+def _candidates_beside(
+    table: Table, rows: Ints, options: ReadOptions, reading: Reading
+) -> list[Candidate]:
+    stamps = find_stamps(table, options, reading.warnings)
+    if not stamps or (usual_step_min(stamps.minutes) or DAY_MIN) > LONGEST_STEP_MIN:
+        reading.warnings.append(
+            f"The table from {quoted(table.columns[0].name)} on has longer steps, and is left out."
+        )
+        return []
+    candidates = candidates_of(table, stamps)[0]
+    for timeline in {candidate.timeline for candidate in candidates}:
+        timeline.rows = rows[timeline.rows]
+    return candidates
 
 
 def _settle_decimal_mark(table: Table, options: ReadOptions, reading: Reading) -> None:

@@ -41,6 +41,7 @@ class LoadChoice:
 
     def choose(self, columns: list[Power], has_given_load: bool) -> dict[Role, list[Power]]:
         """With `has_given_load`, the planner has already said which columns are the load."""
+        asked = len(self.reading.questions)
         if any(power.flow in ("net", "import", "battery") for power in columns):
             columns = [_home_as_load(power) for power in columns]
         self.all = columns = [
@@ -52,7 +53,7 @@ class LoadChoice:
         outputs = self._outputs(self._of("output"))
         loads = self._loads(outputs)
         if has_given_load:
-            self.reading.questions.clear()
+            del self.reading.questions[asked:]
         elif not loads and (odd := [power for power in outputs if _may_feed_a_site(power)]):
             self._ask_what(odd[0], "is an inverter's output, but does not follow the sun")
         elif not loads and len(outputs) > 1 and not all(p.heading.name for p in outputs):
@@ -113,7 +114,10 @@ class LoadChoice:
         if power.flow not in ("plain", "unknown", "net") or power.heading.says("register"):
             return power
         light = traits.daylight(power.recording)
-        if power.flow == "net" and (light != "sun" or power.recording.values.min() < 0):
+        if light and self.reading.time_zone in ("UTC", "as each time states"):
+            light = "sun"  # where noon is, the file does not say
+        low_kw, high_kw = power.recording.values.min(), power.recording.values.max()
+        if power.flow == "net" and (light != "sun" or low_kw < -0.02 * high_kw):
             return power
         if light == "sun":
             self.reading.reasons[power.title] = "It is zero every night, and peaks near noon."

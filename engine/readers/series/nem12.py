@@ -26,7 +26,7 @@ def nem12_table(rows: Iterator[Row]) -> tuple[Table, Source]:
     for line, cells in rows:
         cells = [cell.strip() for cell in cells]
         if cells[0] == "200":
-            if len(cells) < 9 or cells[8] not in ("1", "5", "10", "15", "30", "60"):
+            if len(cells) < 9 or cells[8].lstrip("0") not in ("1", "5", "10", "15", "30", "60"):
                 raise InputError(f"Line {line} has no interval length. Download the file again.")
             letter, unit, step_min = cells[4][:1].upper(), cells[7], int(cells[8])
             register = (

@@ -136,4 +136,4 @@ class Relations:
     def are_in_turns(self) -> bool:
         """Whether there is hardly a step in which two of them have power."""
         active = np.count_nonzero(self.levels, axis=0)
-        return bool(self.has_evidence and np.mean(active > 1) < 0.05 and np.mean(active) > 0.9)
+        return bool(self.has_evidence and np.mean(active > 1) < 0.005 and np.mean(active) > 0.9)

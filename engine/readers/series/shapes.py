@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Minutes
 from engine.errors import InputError
 from engine.model.project import MOST_PROFILES
 from engine.readers.series.stamps import DAY_MIN, NEW_YEAR_MIN, Stamps, minute_of_day
@@ -95,6 +95,27 @@ def candidates_of(table: Table, stamps: Stamps | None) -> tuple[list[Candidate],
     return found, bool(slots)
 
 
+def beside_others(table: Table) -> tuple[Table, list[tuple[Table, Ints]]]:
+    """The first table; and each that stands beside it with times of its own, and its rows."""
+    dates = [at for at, column in enumerate(table.columns) if column.kind == "d"]
+    first = table.columns[dates[0]] if dates else None
+    starts = [
+        at
+        for at, column in enumerate(table.columns)
+        if first and column.name.startswith(f"{first.name} (column") and column.text != first.text
+    ]
+    others = []
+    for start, end in pairwise([*starts, len(table.columns)]):
+        rows = np.flatnonzero([bool(cell.strip()) for cell in table.columns[start].cells()])
+        own = [
+            Column(column.name, "\n".join(np.array(column.cells(), object)[rows]))
+            for column in table.columns[start:end]
+        ]
+        if len(rows):
+            others.append((replace(table, columns=own, lines=table.lines[rows]), rows))
+    return replace(table, columns=table.columns[: starts[0]]) if starts else table, others
+
+
 def _labels(texts: list[tuple[Column, NDArray[Any]]]) -> str:
     """The short cells that are the same in all rows of a series, and say what is measured."""
     found = []
@@ -166,7 +187,8 @@ def _is_counter(table: Table, column: Column) -> bool:
     named = re.search(
         r"time|hour|minute|step|index|interval|period|row|^[thni#]$", column.name, re.I
     )
-    return bool(unnamed or named or (abs(steps[0]) == 1 and len(steps) > 40))
+    is_unix_time = float(head[0].replace(",", ".")) > 1e9
+    return bool(unnamed or named or is_unix_time or (abs(steps[0]) == 1 and len(steps) > 40))
 
 
 def _is_code(column: Column) -> bool:
@@ -178,13 +200,12 @@ def _is_code(column: Column) -> bool:
     return bool(named and not is_power) and all(cell.isdecimal() for cell in column.sample)
 
 
-def _is_obis(column: Column) -> bool:
-    """Codes such as 1.8.0 look like dates."""
-    return all(re.fullmatch(r"[1-4]\.\d\d?\.\d", cell) for cell in column.sample)
-
-
 def _varies(column: Column) -> bool:
     return len(set(column.sample)) > 1 or len(set(column.cells())) > 1
+
+
+def _exact_min(stamps: Stamps) -> Minutes:
+    return stamps.minutes + (0.0 if stamps.rounding_min is None else stamps.rounding_min)
 
 
 def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[str, Ints]:
@@ -192,9 +213,12 @@ def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[
     import pandas as pd
 
     everything = {"": np.arange(len(table.lines))}
-    if stamps is None or len(np.unique(stamps.minutes)) > 0.9 * len(stamps.minutes):
+    rows = len(table.lines)
+    repeated = 1 - len(np.unique(_exact_min(stamps))) / rows if stamps else 0
+    # The hour that repeats in autumn is no second meter.
+    if stamps is None or repeated < min(0.1, max(0.005, 15 / rows)):
         return everything
-    keys = [c for c in columns if (c.kind == "t" or _is_code(c) or _is_obis(c)) and _varies(c)]
+    keys = [c for c in columns if (c.kind == "t" or _is_code(c)) and _varies(c)]
     # Names before codes, as they become the names of the profiles.
     keys.sort(
         key=lambda c: (
@@ -205,7 +229,7 @@ def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[
     )
     frame = pd.DataFrame({c.name: [cell.strip() for cell in c.cells()] for c in keys[:8]})
     names = list(frame.columns)
-    frame[0] = stamps.minutes
+    frame[0] = _exact_min(stamps)
     repeats = {
         chosen: frame.duplicated([*chosen, 0]).mean()
         for count in (1, 2)
@@ -213,7 +237,7 @@ def _groups(table: Table, stamps: Stamps | None, columns: list[Column]) -> dict[
         if frame.groupby(list(chosen)).ngroups <= 2 * MOST_PROFILES
     }
     best = min(repeats.values(), default=1)
-    if best > 0.1:
+    if best > 0.2 * repeated:
         return everything
     chosen = next(chosen for chosen, share in repeats.items() if share <= best + 0.001)
     return {

@@ -43,7 +43,7 @@ _PARTS = {
     "month": "month|mo|mm|monat|maand|m[eê]se?|mois",
     "day": "day|dy|dd|tag|dag|d[ií]a|jour|giorno|day.of.month",
     "day_of_year": "doy|jday|julian.day|day.of.(the.)?year",
-    "hour": "hour|hr|hh|hora|ora|heure|stunde|uur|he|hour.?(ending|beginning)|hour of (the )?day",
+    "hour": "hour|h|hr|hh|hora|ora|heure|stunde|uur|he|hour.?(ending|beginning)|hour of (the )?day",
     "minute": "minute|min|minuto|minuut",
     "period": r"(settlement.|trading.)?(period[oe]?|interval)(.?(id|no|number))?",
     "clock": "time|hhmm|hora|heure|uhrzeit|[pmce]st",

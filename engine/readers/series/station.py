@@ -28,6 +28,10 @@ def locate(
         reading.warnings.append(
             "The file does not say how high the wind was measured. 10 m is a guess."
         )
+    if reading.of_role("dni", "dhi") and not reading.of_role("ghi", "plane"):
+        reading.warnings.append(
+            "No column is the global irradiance, so the file gives no PV output."
+        )
     for channel in reading.of_role("ghi"):
         sun = channel.recording
         if sun.length_min.sum() < DAY_MIN or not sun.values.any():

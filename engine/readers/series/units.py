@@ -37,7 +37,7 @@ _WIND_UNITS = (
 _TEMPERATURE_UNITS = (
     (r"[°º℉]\s?f\b|℉|[(\[_]f\b|deg\w*[ _]?f\b|fahrenheit|tempf", 5 / 9, -160 / 9),
     (r"[(\[_]k\b|kelvin", 1.0, -273.15),
-    (r"[°º]\s?c\b|℃|[(\[]c[)\]]|deg\w*[ _]?c\b|celsius", 1.0, 0.0),
+    (r"[°º]\s?c\b|℃|[(\[]c[)\]]|deg\w*[ _]?c\b|celsius|grad ?c", 1.0, 0.0),
 )
 
 Scale = tuple[float, float, bool]

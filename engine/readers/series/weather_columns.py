@@ -1,5 +1,6 @@
 """Chooses one column for each kind of weather, and converts it to W/m², m/s or °C."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from engine.readers.series.calendar import Recording
 from engine.readers.series.headings import Heading
 from engine.readers.series.power import Values
 from engine.readers.series.reading import Reading
+from engine.readers.series.stamps import DAY_MIN
 from engine.readers.series.units import IRRADIANCE, height_m, stated_scale
 from engine.readers.tables.table import first_true
 
@@ -31,12 +33,19 @@ class Rival:
     heading: Heading
 
 
-def choose_weather(rivals: list[Rival], given: set[Role], reading: Reading) -> None:
+def choose_weather(
+    rivals: list[Rival],
+    given: set[Role],
+    reading: Reading,
+    values_of: Callable[[str], Values | None],
+) -> None:
     """Give each of them a role and a reason. The planner has chosen columns for `given`."""
     for rival in rivals:
         reading.reasons[rival.column] = "It is weather of a kind that no study uses."
     for role in ("ghi", "dni", "dhi", "plane", "temperature", "wind"):
         own = sorted((r for r in rivals if r.heading.weather == role), key=_rank)
+        if role == "ghi" and role not in given:
+            own = _global_first([r for r in own if _may_be_sunshine(r, values_of)], reading)
         chosen = [] if role in given else _plane_parts(own) if role == "plane" else own[:1]
         for rival in own:
             reading.roles[rival.column] = role if rival in chosen else "unused"
@@ -53,12 +62,29 @@ def choose_weather(rivals: list[Rival], given: set[Role], reading: Reading) -> N
             break
 
 
+def _may_be_sunshine(rival: Rival, values_of: Callable[[str], Values | None]) -> bool:
+    """Heat from the sky has the same unit, but goes on at night."""
+    if rival.heading.says("ghi", "global") or not (values := values_of(rival.column)):
+        return True
+    low, high = np.nanpercentile(values.numbers, [10, 100])
+    return bool(values.steps.length_min.sum() < DAY_MIN or low < 0.1 * high or not high)
+
+
+def _global_first(rivals: list[Rival], reading: Reading) -> list[Rival]:
+    """If no heading says which is horizontal, one may as well lie in the plane of the panels."""
+    if len(rivals) > 1 and not rivals[0].heading.says("ghi", "global", "horizontal"):
+        answers = [Answer(r.column, {"roles": {r.column: "ghi"}}) for r in rivals[:8]]
+        text = "Which column is the sunshine on flat ground?"
+        reading.questions.append(Question(text, answers, tuple(r.column for r in rivals)))
+    return rivals
+
+
 def _rank(rival: Rival) -> tuple[float, ...]:
     """Outdoor, mean and global are meant, and the wind nearest a usual hub."""
     heading = rival.heading
     from_hub_m = abs((height_m(heading.text) or 0) - _USUAL_HUB_M) * (heading.weather == "wind")
     unknown_words = sum(not meanings for _, meanings in heading.words)
-    is_meant = heading.says("outdoor", "global", "ghi")
+    is_meant = heading.says("outdoor", "global", "ghi", "horizontal")
     return from_hub_m, not is_meant, heading.weather == "temperature" and unknown_words
 
 

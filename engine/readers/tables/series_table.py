@@ -77,7 +77,9 @@ def series_table(rows: Iterator[Row]) -> Table:
     if not header and len(head) > first + 2 and _is_numbered_header(head[first][1], layout):
         header, first = head[first][1], first + 1
     body: Iterator[Row] = chain(head[first:], rows)
-    blocks = _Blocks(layout, above[len(preamble) :], _title(preamble[-1:]))
+    blocks = _Blocks(
+        layout, above[len(preamble) :], _title([row for row in preamble if not _is_rule(row)][-1:])
+    )
     if layout.key_kind == "d":
         body = blocks.rows_of(body)
     table = collected(body, preamble, header, max(width, len(header)), layout.is_data)
@@ -107,6 +109,7 @@ class _Blocks:
     titles: dict[int, str] = field(default_factory=dict)  # by the line on which its rows begin
     between: list[list[str]] = field(default_factory=list)  # at the end, this is the footer
     warnings: list[str] = field(default_factory=list)
+    starts: Counter[tuple[str, ...]] = field(default_factory=Counter)  # titles with their times
 
     def rows_of(self, rows: Iterator[Row]) -> Iterator[Row]:
         at, is_other_table, date = self.layout.key_at, False, ""
@@ -121,9 +124,22 @@ class _Blocks:
                     continue
             if self.between:
                 is_other_table = self._begin_block(line, is_other_table)
+                self._number_if_repeated(line, cells)
+            elif not self.starts:
+                self.starts[self.first_title, *self._time_of(cells)] += 1
             if not is_other_table:
                 date = cells[at]
                 yield row
+
+    def _time_of(self, cells: list[str]) -> list[str]:
+        return [cells[at] for at, kind in self.layout.usual if kind == "d" and at < len(cells)]
+
+    def _number_if_repeated(self, line: int, cells: list[str]) -> None:
+        """A block that starts again at the same time, under the same title, is another series."""
+        title = self.titles.get(line) or next(reversed(self.titles.values()), self.first_title)
+        self.starts[key := (title, *self._time_of(cells))] += 1
+        if self.starts[key] > 1 and line in self.titles:
+            self.titles[line] = f"{title} {self.starts[key]}"
 
     def _is_mistyped(self, cells: list[str]) -> bool:
         """A row of the table with a wrong date, which must be named and not passed over."""
@@ -138,7 +154,7 @@ class _Blocks:
             self.warnings.append("Rows of subtotals are left out.")
             return was_other_table
         own = [_filled(row) for row in self.header_rows]
-        titles = [cells for cells in notes if _filled(cells) not in own]
+        titles = [cells for cells in notes if _filled(cells) not in own and not _is_rule(cells)]
         if len(_filled(notes[-1])) > 1 and _filled(notes[-1]) not in own and own:
             if not was_other_table:
                 self.warnings.append(
@@ -157,6 +173,10 @@ class _Blocks:
             titles = np.array([self.first_title, *self.titles.values()])
             block = np.searchsorted(list(self.titles), table.lines, side="right")
             table.columns.append(Column(BLOCK, "\n".join(titles[block])))
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return bool(re.fullmatch(r"[-=+*:| ]+", "".join(cells)))
 
 
 def _filled(cells: list[str]) -> list[str]:
@@ -180,10 +200,18 @@ def _take_header(preamble: list[list[str]], layout: _Layout) -> list[str]:
             len(cells) > used[-1] or len(cells) > 1
         )
 
-    while preamble and re.fullmatch(r"[-=+*:| ]+", "".join(preamble[-1])):
+    while preamble and _is_rule(preamble[-1]):
         preamble.pop()  # a rule under the header
     if not preamble:
         return []
+    if (
+        len(preamble) > 1 < len(used)
+        and len(_filled(preamble[-1])) == 1
+        and preamble[-1][0]
+        and names_columns(preamble[-2])
+        and not names_columns(preamble[-1])
+    ):
+        preamble[-2:] = preamble[-1], preamble[-2]  # a title between the header and its rows
     has_units_below = len(preamble) > 1 and names_columns(preamble[-2]) and not preamble[-1][0]
     if not (names_columns(preamble[-1]) or has_units_below):
         return []

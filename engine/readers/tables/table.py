@@ -26,6 +26,7 @@ _STAMP_LIKE = re.compile(
     rf"|({_MONTH})\w*\.?[ -]\d\d?(st|nd|rd|th)?[-, ]+\d|\d{{1,2}} ?[ap]\.?m\b).{{0,50}}",
     re.IGNORECASE,
 )
+_OBIS_CODE = re.compile(r"(1-\d+:)?\d\d?\.\d\d?\.\d\b.*")  # of a meter's register
 _PLACE_UNIT = re.compile(
     r"[km]?(w|v|var|va)|k?a|k?m|ft|deg(rees)?|°|p\.?u\.?|(ohms?|Ω)(/km)?|[uµ]s", re.I
 )
@@ -38,7 +39,7 @@ def kind_of(cell: str) -> str:
         return ""
     if looks_like_number(cell):
         return "n"
-    return "d" if _STAMP_LIKE.fullmatch(cell) else "t"
+    return "d" if _STAMP_LIKE.fullmatch(cell) and not _OBIS_CODE.fullmatch(cell) else "t"
 
 
 @dataclass(eq=False)

@@ -210,3 +210,39 @@ def test_geojson_follows_the_chosen_unit():
     features = [{"geometry": {"type": "Point", "coordinates": [x, 0]}} for x in (0, 50)]
     content = json.dumps({"type": "FeatureCollection", "features": features})
     assert read(content, coordinates="feet").summary()["width_m"] == 15.24
+
+
+def test_a_table_beside_the_first_has_times_of_its_own():
+    rows = RAMP.to_csv().splitlines()
+    days = ["time,kWh", "2024-03-04 00:00,58", "2024-03-05 00:00,0", *[","] * 22]
+    later = RAMP.shift(1, freq="D").rename(columns={"kWh": "Mill kWh"}).to_csv().splitlines()
+    assert (
+        read("\n".join(map(",".join, zip(rows, days, strict=True)))).summary()["energy_kwh"] == 58
+    )
+    both = read("\n".join(map(",".join, zip(rows, later, strict=True))), columns=["Mill"])
+    assert np.flatnonzero(both.channels[0].year.values > 0)[0] == 63 * 24
+
+
+def test_obis_codes_tell_the_import_from_the_export():
+    rows = (
+        f"{time},{code},{value}" for time in DAY for code, value in (("1.8.0", 2), ("2.8.0", 5))
+    )
+    assert (
+        read("\n".join(["Zeit,Obis,Wert (kWh)", "Zählpunkt: AT00", *rows])).summary()["energy_kwh"]
+        == 48
+    )
+
+
+def test_radiation_that_goes_on_at_night_is_no_sunshine():
+    sun = [0] * 10 + [250] * 4 + [0] * 10
+    table = pd.DataFrame({"A (W/m2)": np.arange(300, 324), "B (W/m2)": sun}, DAY)
+    assert read(table.to_csv()).summary()["ghi_kwh_m2"] == 1
+    assert read(table.assign(**{"A (W/m2)": sun}).to_csv()).questions
+
+
+def test_an_inverter_that_sleeps_at_night_gives_zero_then():
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h", name="time")
+    kw = pd.Series(np.sin((hours.hour - 6) * np.pi / 12), hours, name="Power (kW)")
+    (profile,) = read(kw[kw > 0.01].to_csv()).profiles("file").values()
+    assert profile.role == "output"
+    assert profile.power_kw.values.sum() == pytest.approx(kw.clip(lower=0).sum(), rel=1e-3)
