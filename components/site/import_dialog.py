@@ -60,7 +60,7 @@ def dialog() -> html.Div:
     modal = dmc.Modal(
         dmc.Stack(body, gap="sm"),
         id="import-dialog",
-        size=1040,
+        size=1200,
         keepMounted=True,
         closeOnClickOutside=False,
         yOffset=24,

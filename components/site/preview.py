@@ -11,7 +11,7 @@ from engine.model.base import validated
 from engine.model.project import Project
 from engine.readers.options import Role
 from engine.readers.series.merge import Assignment, suggest_assignments
-from engine.readers.series.reading import ColumnsError, Reading
+from engine.readers.series.reading import NOT_USED, ColumnsError, Reading
 from engine.readers.series.units import POWER
 from engine.readers.tables.numbers import typed_numbers
 
@@ -65,7 +65,7 @@ def of_reading(
     ]
     if reading.calendar_year:
         tiles.append(ui.figure_tile("Year", str(reading.calendar_year)))
-    notes = reading.notes()
+    notes = [note for note in reading.notes() if not note.startswith(NOT_USED)]  # the table says it
     if reading.calendar_year and project.calendar_year not in (None, reading.calendar_year):
         notes.append(
             f"The project has the weekdays of {project.calendar_year}, so these days are moved by "
@@ -131,7 +131,7 @@ def _grid(rows: list[dict[str, Any]]) -> list[ui.Element]:
         {
             "field": "role",
             "headerName": "Contains",
-            "flex": 1.5,
+            "flex": 2,
             "editable": {"function": "!params.data.is_fixed"},
             **tables.choice_column(_ROLES, {role: label for role, (label, _) in _ROLES.items()}),
         },

@@ -7,8 +7,8 @@ from engine.errors import InputError
 _TO_CSV = "Export it as CSV."
 _TO_GRID = "Export the grid as a MATPOWER case, pandapower JSON, or tables of buses and lines."
 _FOREIGN = (
-    (rb"(?im)^\s*new\s+(object=)?\"?(circuit|line|linecode|load|transformer)\.", "an OpenDSS script", _TO_GRID),
-    (rb"(?m)^\s*(object \w+(:\S*)? *\{|module powerflow)", "a GridLAB-D model", _TO_GRID),
+    (rb"(?im)^[ \t]*new +(object=)?\"?(circuit|line\w*|load)\.", "an OpenDSS script", _TO_GRID),
+    (rb"(?m)^[ \t]*(object \w+(:\S*)? *\{|module powerflow)", "a GridLAB-D model", _TO_GRID),
     (rb"(?i)PSS.{0,4}E-\d|END OF BUS DATA", "a PSS/E file", _TO_GRID),
     (rb"\$\$General;", "a PowerFactory DGS file", _TO_GRID),
     (rb"<rdf:RDF[^>]*xmlns:cim", "a CIM model", _TO_GRID),

@@ -91,7 +91,7 @@ def _fields(headings: list[str], known: dict[str, _Heading]) -> dict[str, tuple[
             .replace("ω", " ohm ")
             .replace("p.u", "pu"),
         )
-        plain = " ".join(word for word in words if word != "per")
+        plain = " ".join(word for word in words if word != "per").replace(" k w", " kw")
         for field, (pattern, units) in known.items():
             match = re.fullmatch(
                 f"(?:{pattern})(?: (?P<unit>{'|'.join(filter(None, units or ['-']))}))?", plain

@@ -26,7 +26,7 @@ _HEADINGS = {
     ),
     "x_m": rf"(point |utm |coord )?(x|east(ing)?)( coord\w*)?{_UNIT}",
     "y_m": rf"(point |utm |coord )?(y|north(ing)?)( coord\w*)?{_UNIT}",
-    "longitude": rf"((gps )?(lon|lng|long)|(\w+ )*(longitud(e|ine)?|längengrad|lengtegraad)){_UNIT}",
+    "longitude": rf"((gps )?(lon|lng|long)|(\w+ )*(longitud(e|ine)?|l(ä|e)ng(en|te)gra+d)){_UNIT}",
     "latitude": rf"((gps )?lat|(\w+ )*(latitud(e|ine)?|breitengrad|breedtegraad)){_UNIT}",
     "load": r"load( profile)?|profile",
     "load_scale": r"(load )?scale",
@@ -92,17 +92,19 @@ def is_site_table(head: list[Row]) -> bool:
             is_series = any(
                 ":" in cell and kind_of(cell) == "d" for row in below[:1] for cell in row[:2]
             )
-            return not has_times and (not is_series or _has_many_places(cells, head[at + 1 :]))
+            places = _places(cells, head[at + 1 :])
+            if len(places) > 9 and len(set(places)) == 1 and all(places):
+                return False
+            # A survey has a time in each row too, but each row has a place of its own.
+            return not has_times and (not is_series or 2 * len(set(places)) > len(places) > 1)
         if _is_matrix_header(head, at):
             return True
     return False
 
 
-def _has_many_places(header: list[str], rows: list[Row]) -> bool:
-    """A survey has a time in each row too, but each row has a place of its own."""
+def _places(header: list[str], rows: list[Row]) -> list[tuple[str, ...]]:
     own = [at for field, at in _fields(header).items() if field in ("latitude", "longitude")]
-    places = [tuple(cell for at, cell in enumerate(cells) if at in own) for _, cells in rows]
-    return 2 * len(set(places)) > len(places) > 1
+    return [tuple(cell for at, cell in enumerate(cells) if at in own and cell) for _, cells in rows]
 
 
 def _with_positions_split(head: list[Row], rest: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:

@@ -312,8 +312,8 @@ class LoadChoice:
         choice = self.options.site_load
         if choice is None:
             text = (
-                f"The file has no column of the whole consumption; is the load {quoted(drawn[0].title)}, "
-                "or also what the site uses of its own output?"
+                f"The file has no column of the whole consumption; is the load "
+                f"{quoted(drawn[0].title)}, or also what the site uses of its own output?"
             )
             answers = [
                 Answer("Import plus output, less export", {"site_load": "balance"}),

@@ -1,10 +1,11 @@
 """NEM12, the interval data of Australia's meters: a day to a row, under a row for each register."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from engine.errors import InputError
 from engine.readers.series.sources import Source
-from engine.readers.tables.table import Table, table_of
+from engine.readers.tables.table import Table, kind_of, table_of
 from engine.readers.tables.text import Row
 
 # The first letter of a register's suffix. The others are check meters, reactive energy and so on.
@@ -13,9 +14,11 @@ _DIRECTIONS = {"E": "import", "D": "import", "B": "export", "A": "export"}
 
 def is_nem12(head: list[Row]) -> bool:
     """Some networks leave out the first row."""
-    kinds = [cells[0].strip() for _, cells in head[:3]]
-    return kinds[:3] == ["100", "200", "300"] or (
-        kinds[:2] == ["200", "300"] and len(head[1][1]) > 25
+    return any(
+        (above[0].strip(), below[0].strip()) == ("200", "300")
+        and len(below) > 25
+        and len(below[1].strip()) == 8
+        for (_, above), (_, below) in pairwise(head[:12])
     )
 
 
@@ -35,9 +38,10 @@ def nem12_table(rows: Iterator[Row]) -> tuple[Table, Source]:
                 else ""
             )
         elif cells[0] == "300" and register:
-            if len(cells) < 2 + 1440 // step_min:
-                raise InputError(f"Line {line} has too few values. Download the file again.")
-            days[register, unit, cells[1]] = cells[2 : 2 + 1440 // step_min]
+            values = cells[2 : 2 + 1440 // step_min]
+            if len(values) < 1440 // step_min or {"t", "d"} & set(map(kind_of, values)):
+                raise InputError(f"Line {line} lacks some of its values. Download the file again.")
+            days[register, unit, cells[1]] = values
     columns: dict[str, list[object]] = {"start": [], "register": [], "unit": [], "value": []}
     for (register, unit, day), values in days.items():
         minutes = range(0, 1440, 1440 // len(values))
@@ -48,5 +52,5 @@ def nem12_table(rows: Iterator[Row]) -> tuple[Table, Source]:
     if not days:
         raise InputError("This NEM12 file has no intervals of active energy. Ask for register E1.")
     table = table_of(columns)
-    table.decimal, table.doubtful_number = ".", None
+    table.doubtful_number = None  # the format has no thousands marks
     return table, source

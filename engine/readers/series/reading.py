@@ -14,6 +14,7 @@ from engine.readers.questions import Question, refuse_if_open
 from engine.readers.series.calendar import Recording, Year, coincident_peak, year_of
 from engine.readers.series.units import POWER
 
+NOT_USED = "These columns are not used"
 WEATHER_FIELDS: dict[Role, str] = {
     "ghi": "ghi_w_m2",
     "dni": "dni_w_m2",

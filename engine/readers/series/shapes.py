@@ -120,9 +120,9 @@ def _labels(texts: list[tuple[Column, NDArray[Any]]]) -> str:
     """The short cells that are the same in all rows of a series, and say what is measured."""
     found = []
     for column, cells in texts:
-        cell = cells[0].strip()
+        cell = " ".join(cells[0].split())
         is_aside = _PLACE_NAME.search(column.name) or "not_power" in meanings_of(column.name)
-        if is_aside or (cells[:: len(cells) // 50 + 1] != cells[0]).any():
+        if is_aside or any(" ".join(own.split()) != cell for own in cells[:: len(cells) // 50 + 1]):
             continue
         said = meanings_of(cell)
         if "unit" in meanings_of(column.name) or (power_unit(f"({cell})") and " " not in cell):

@@ -107,9 +107,9 @@ def identify(table: Table) -> Source:
         source.longitude = _number(facts, "", "long|longitude")
         if source.longitude and "long (deg w)" in facts:
             source.longitude *= -1
-    elif "ssrd" in names or {"u10", "v10"} <= set(names):
+    elif {"ssrd", "u10"} & {name.lower() for name in names}:
         source.format, source.clock_offset_h, source.stamps_at_ends = "ERA5", 0, True
-        source.notes |= {"ssrd": "J/m²", "t2m": "kelvin"}
+        source.notes |= {name: "J/m²" for name in names if name.lower() == "ssrd"}
         _add_wind_speeds(table)
     elif {"periodend", "ghi"} <= {name.lower().replace("_", "") for name in names}:
         source.format = "Solcast"
@@ -153,7 +153,7 @@ def _constant(table: Table, name: str) -> float | None:
 
 def _add_wind_speeds(table: Table) -> None:
     """ERA5 gives the wind as its parts to the east and to the north."""
-    columns = {column.name: column for column in table.columns}
+    columns = {column.name.lower(): column for column in table.columns}
     for height_m in (10, 100):
         if {f"u{height_m}", f"v{height_m}"} <= columns.keys():
             speed_ms = np.hypot(*(table.numbers(columns[f"{part}{height_m}"]) for part in "uv"))

@@ -1,8 +1,10 @@
 """Finds and reads the dates and times of a table. Times are minutes since 1970."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +26,8 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _TIME = re.compile(
-    r"[\sT_:,\-\[]*(?:(\d{1,2})[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?|(\d{1,2})(?= ?[ap]\.? ?m|$))?"
+    r"[\sT_:,\-\[]*(?:(\d{1,2})[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?"
+    r"|(\d{1,2})(?= ?[ap]\.? ?m|$))?"
     r"\s*(?:([ap])\.? ?m\.?|h|uhr)?\s*(?:\(?([a-z]{1,4})\)?)?\s*"
     r"(?:([-+])(\d\d?):?(\d\d)?(?: ?\(?[a-z][\w/ ]*\)?)?(?!.)|(?:-|–|to|/)\s*\d.*)?[\s\]]*",
     re.IGNORECASE,
@@ -91,16 +94,17 @@ def find_stamps(table: Table, options: ReadOptions, warnings: list[str]) -> Stam
     stamped = [column for column in table.columns if column.kind == "d"]
     times = [c for c in stamped if minute_of_day(next(filter(None, c.sample), "")) is not None]
     dates = _by_preference([column for column in stamped if column not in times])
-    serial = [c for c in table.columns if c.kind == "n" and "time" in meanings_of(c.name)]
+    serial = [c for c in table.columns if c.kind == "n" and _may_be_serial(table, c)]
     if dates:
         stamps = _from_text(table, dates[0], options, warnings)
-        _mark_long_rows(table, stamps, dates, options)
+        _mark_long_rows(stamps, dates, lambda column: _from_text(table, column, options, []))
     elif {"month", "day"} <= parts.keys() or {"year", "day_of_year"} <= parts.keys():
         stamps = _from_parts(table, parts)
     elif found := next(
         filter(None, (_from_serial(table, c) for c in _by_preference(serial))), None
     ):
         stamps = found
+        _mark_long_rows(stamps, _by_preference(serial), partial(_from_serial, table))
     elif times:  # a typical day, or days one after another
         stamps = Stamps(np.zeros(len(table.lines), np.int64), has_time=False)
     else:
@@ -132,17 +136,29 @@ def _note_ends(stamps: Stamps, column: Column, clock: Ints) -> None:
     stamps.says_start = not stamps.says_end and (is_range or "start" in said)
 
 
+def _may_be_serial(table: Table, column: Column) -> bool:
+    """A column of numbers that is named as a time, or that ticks as a spreadsheet's times do."""
+    if "time" in meanings_of(column.name):
+        return True
+    if not all(re.fullmatch(r"[2-7]\d{4}([.,]\d*)?|1\d{9}", cell) for cell in column.sample):
+        return False
+    values = table.numbers(column)
+    ticks_min = (np.abs(np.diff(values)) * (DAY_MIN if values[0] < 1e5 else 1 / 60)).round(1)
+    return len(values) > 3 and any(
+        np.mean(ticks_min == step) > 0.8 for step in (1, 5, 10, 15, 30, 60)
+    )
+
+
 def _mark_long_rows(
-    table: Table, stamps: Stamps, dates: list[Column], options: ReadOptions
+    stamps: Stamps, columns: list[Column], read: Callable[[Column], Stamps | None]
 ) -> None:
     """A day's subtotal may stand among its hours, with its own start and end."""
-    ends = [column for column in dates[1:] if "end" in meanings_of(column.name)]
-    if not (ends and stamps.has_time and stamps.says_start):
-        return
+    named = [column for column in columns[1:] if "end" in meanings_of(column.name)]
     with suppress(InputError):
-        length_min = _from_text(table, ends[0], options, []).minutes - stamps.minutes
-        if 0 < np.median(length_min) <= 60:
-            stamps.is_subtotal = length_min > 180  # a change of the clock makes 120
+        if named and stamps.has_time and not stamps.says_end and (ends := read(named[0])):
+            length_min = ends.minutes - stamps.minutes
+            if 0 < np.median(length_min) <= 60:
+                stamps.is_subtotal = length_min > 180  # a change of the clock makes 120
 
 
 def _clock(table: Table, times: list[Column], parts: dict[str, Column], stamps: Stamps) -> Ints:

@@ -12,8 +12,9 @@ IRRADIANCE: tuple[Role, ...] = ("ghi", "dni", "dhi", "plane")
 POWER: tuple[Role, ...] = ("load", "output")
 
 _POWER_UNIT = re.compile(
-    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=kW|KW|Wh\b)))(k|m|kilo ?|mega ?)?(watts?|w)"
-    r"((?:[-_ .·]?(?:hours?|hrs?)|[.·]?hs?| h\b)?)(?![a-z])(/h\b)?(?!\.?h?\s*(/|per )\s*(m\b|m.{0,2}[2²]|sq|kw))",
+    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=kW|KW|Wh\b)))(k ?|m|kilo ?|mega ?)?(watts?|w)"
+    r"((?:[-_ .·]?(?:hours?|hrs?)|[.·]?hs?| h\b)?)(?![a-z])(/h\b)?"
+    r"(?!\.?h?\s*(/|per )\s*(m\b|m.{0,2}[2²]|sq|kw))",
     re.IGNORECASE,
 )
 _PER_AREA = r"(?:/|per|_)\(?(?:m.{0,2}[2²]|sq)|\.?m\^?[-⁻][2²]|_?m[2²]"

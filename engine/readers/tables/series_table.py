@@ -17,7 +17,8 @@ BLOCK = "Title of the block"  # the name of a column that is added where titles 
 _SAMPLE_CELLS = 20_000
 _MOST_HEADER_ROWS = 4
 _UNIT_LIKE = re.compile(
-    r"[\[(].*[\])]|[kmg]?(wh?|va?r?h?)|[kmg]?(wh?|j)/c?m.{1,3}|k?m/[sh]|m?a|hz|mm|hpa|mbar|deg\w*( [cf])?"
+    r"[\[(].*[\])]|[kmg]?(wh?|va?r?h?)|[kmg]?(wh?|j)/c?m.{1,3}|k?m/[sh]"
+    r"|m?a|hz|mm|hpa|mbar|deg\w*( [cf])?"
     r"|[°º]?[cfk]?|%|-+|avg|smp|tot|min|max|mean|sum|counter|analog|[\d.,]+ ?m?",
     re.IGNORECASE,
 )

@@ -21,11 +21,13 @@ PREAMBLE_ROWS = 100
 _CHUNK_ROWS = 2000
 _MONTH = "|".join(months())
 _STAMP_LIKE = re.compile(
-    rf"(?:[^\W\d]{{2,10}}\.?,? )?(\d{{1,4}}[-/.]\d{{1,2}}|\d{{1,2}}[:h]\d\d|\d{{8}}[:T_ ]\d\d|\d{{4}} UTC"
+    rf"(?:[^\W\d]{{2,10}}\.?,? )?(\d{{1,4}}[-/.]\d{{1,2}}|\d{{1,2}}[:h]\d\d"
+    rf"|\d{{8}}[:T_ ]\d\d|\d{{4}} UTC"
     rf"|\d{{1,2}}[-/. ]+({_MONTH})\w*\W*(\d|$)"
     rf"|({_MONTH})\w*\.?[ -]\d\d?(st|nd|rd|th)?[-, ]+\d|\d{{1,2}} ?[ap]\.?m\b).{{0,50}}",
     re.IGNORECASE,
 )
+_WITH_UNIT = re.compile(r"-?\d[\d.,]* ?([kM]?Wh?)")
 _OBIS_CODE = re.compile(r"(1-\d+:)?\d\d?\.\d\d?\.\d\b.*")  # of a meter's register
 _PLACE_UNIT = re.compile(
     r"[km]?(w|v|var|va)|k?a|k?m|ft|deg(rees)?|°|p\.?u\.?|(ohms?|Ω)(/km)?|[uµ]s", re.I
@@ -37,7 +39,7 @@ def kind_of(cell: str) -> str:
     cell = cell.strip()
     if cell.lower() in MISSING:
         return ""
-    if looks_like_number(cell):
+    if looks_like_number(cell) or _WITH_UNIT.fullmatch(cell):
         return "n"
     return "d" if _STAMP_LIKE.fullmatch(cell) and not _OBIS_CODE.fullmatch(cell) else "t"
 
@@ -65,6 +67,15 @@ class Column:
         return kinds.most_common(1)[0][0] if kinds else ""
 
 
+def _with_unit_in_name(column: Column) -> Column:
+    """Some portals write the unit into each cell. A cell with another unit is then refused."""
+    match = next(filter(None, map(_WITH_UNIT.fullmatch, column.sample)), None)
+    if not match or column.kind != "n":
+        return column
+    bare = re.sub(rf"(?m)(?<=\d) ?{match[1]} *$", "", column.text)
+    return Column(f"{column.name} ({match[1]})", bare)
+
+
 @dataclass
 class Table:
     preamble: list[list[str]]
@@ -78,6 +89,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)  # of rows that are left out
 
     def __post_init__(self) -> None:
+        self.columns = list(map(_with_unit_in_name, self.columns))
         numeric = (column.sample for column in self.columns if column.kind == "n")
         self.decimal, self.doubtful_number = decimal_mark(chain.from_iterable(numeric))
 

@@ -106,7 +106,8 @@ CAMS = """# Title: CAMS Radiation Service
 # Altitude (m): 39.00
 # Time reference: Universal time (UT)
 # Summarization (integration) period: 0 year 0 month 0 day 0 h 15 min 0 s
-# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;GHI;BHI;DHI;BNI;Reliability
+# Observation period;TOA;Clear sky GHI;Clear sky BHI;Clear sky DHI;Clear sky BNI;\
+GHI;BHI;DHI;BNI;Reliability
 """
 SOLAR_ANYWHERE = (
     '0,Site,NA,0,5.0,0.0,41,"Data Version: 3.6 / Type: Timeseries / LatLon Resolution: 0.010 / '
@@ -246,3 +247,9 @@ def test_an_inverter_that_sleeps_at_night_gives_zero_then():
     (profile,) = read(kw[kw > 0.01].to_csv()).profiles("file").values()
     assert profile.role == "output"
     assert profile.power_kw.values.sum() == pytest.approx(kw.clip(lower=0).sum(), rel=1e-3)
+
+
+def test_a_unit_in_each_cell_and_a_spreadsheets_day_numbers():
+    rows = (f"{45355 + hour / 24:.6f},{value} kWh" for hour, value in enumerate(RAMP["kWh"]))
+    (channel,) = read("\n".join(["From,Mill", *rows])).channels
+    assert channel.year.values[62 * 24 : 63 * 24].tolist() == RAMP["kWh"].tolist()
