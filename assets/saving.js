@@ -79,7 +79,7 @@
       const answer = await plainFetch(address, { method: "POST", headers, body });
       if (![401, 502, 503, 504].includes(answer.status) || answer.headers.has("X-Reefgrid-Unsaved")) {
         server.needsKey(false);
-        return new Response(answer.status === 204 ? null : await answer.blob(), answer);
+        return new Response(answer.status === 204 ? null : await answer.arrayBuffer(), answer);
       }
       if (answer.status === 401) server.needsKey();
     } catch {

@@ -78,7 +78,8 @@ def test_times_in_any_form_keep_their_dates(form):
         "column": frame.reset_index(),
     }[form]
     power_kw = reefgrid.from_frames("Town", loads=frame).profiles["town"].power_kw.values
-    assert power_kw.tolist() == [6] * 744 + [2] * 8016
+    # The year is 2022, whose weekdays fall a day later than those of January 2023.
+    assert power_kw.tolist() == [2] * 24 + [6] * 744 + [2] * 7992
 
 
 def test_changing_the_preset_changes_the_prices(house):

@@ -14,7 +14,8 @@ from engine.readers.series import power as powers
 from engine.readers.series.calendar import Recording, summed
 from engine.readers.series.clock import Steps
 from engine.readers.series.headings import Heading, heading_of
-from engine.readers.series.loads import LoadChoice, merged_registers
+from engine.readers.series.loads import LoadChoice
+from engine.readers.series.overlaps import merged_registers
 from engine.readers.series.power import Power, Values
 from engine.readers.series.reading import Channel, Reading
 from engine.readers.series.shapes import Candidate, Timeline
@@ -25,6 +26,7 @@ from engine.readers.series.units import (
     IRRADIANCE,
     POWER,
     height_m,
+    only_wind_unit,
     power_unit,
     stated_scale,
     without_unit,
@@ -33,7 +35,7 @@ from engine.readers.series.weather_columns import Rival, choose_weather, weather
 from engine.readers.tables.table import Table, first_true
 
 _Said = TypeVar("_Said")
-_FILLERS = (-999, -9900, -9999, -99999)
+_FILLERS = (-999, -9900, -9999, -99999, -1_000_000)
 _IMPERIAL = re.compile(r"[°º] ?F\b|\(F\)|\(in\)|inhg", re.IGNORECASE)
 
 
@@ -236,6 +238,8 @@ class Columns:
             self.stated_units.get(name)
             or f"{candidate.heading} {candidate.labels} {source.notes.get(name, '')}"
         )
+        if role == "wind" and not stated_scale(role, text):
+            text += f" {only_wind_unit(source.title)}"
         is_imperial = any(_IMPERIAL.search(column) for column in self.candidates)
         if role == "wind":
             source.wind_height_m = height_m(self.headings[name].text) or source.wind_height_m

@@ -11,7 +11,7 @@ from engine.readers.series.clock import LONGEST_STEP_MIN, usual_step_min
 from engine.readers.series.columns import Columns
 from engine.readers.series.headings import Heading
 from engine.readers.series.reading import NOT_USED, ColumnsError, Reading
-from engine.readers.series.shapes import Candidate, beside_others, candidates_of
+from engine.readers.series.shapes import Candidate, beside_others, candidates_of, with_days_stacked
 from engine.readers.series.sources import Source
 from engine.readers.series.stamps import DAY_MIN, find_stamps
 from engine.readers.series.station import locate
@@ -26,7 +26,7 @@ _LEDGER_NEGATIVE = re.compile(r"\d[\d.,]*-|\(\d[\d.,]*\)")
 
 def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
     reading = Reading(source.format, warnings=list(source.warnings))
-    table, beside = beside_others(table)
+    table, beside = beside_others(with_days_stacked(table))
     _settle_decimal_mark(table, options, reading)
     _warn_of_ledger_negatives(table, reading)
     stamps = find_stamps(table, options, reading.warnings)

@@ -144,14 +144,16 @@ def _weather(text: str, words: tuple[Word, ...], said: frozenset[str]) -> Role |
     is_alone = len(words_of(re.sub(r"[(\[].*", "", text))) == 1
     is_sun = said & {"sun", "ghi", "dni", "dhi", "plane", "clear_sky"} or stated_scale("ghi", text)
     is_speed = "wind_speed" in said or (
-        "speed" in said and bool(is_alone or "wind" in said or height_m(text))
+        "speed" in said and bool(is_alone or said & {"wind", "mean"} or height_m(text))
     )
     role: Role | None = None
     if is_sun or (is_alone and said & {"global", "beam", "diffuse"}):
         role = _sunshine(said)
     elif is_speed or (stated_scale("wind", text) and ("/" in text or "wind" in said)):
         role = "wind"
-    elif "temperature" in said or stated_scale("temperature", text):
+    elif "temperature" in said or (
+        stated_scale("temperature", text) and not re.search("_[fk]$", text)
+    ):
         role = "unused" if said & {"battery", "output"} else "temperature"
     spoilers = {"clear_sky", "not_weather", "extreme", "not_power", "other", "grid"}
     return "unused" if role and said & spoilers else role

@@ -204,7 +204,11 @@ def with_outliers_settled(
         return power, None
     usual_kw = float(np.percentile(some[some > 0], 98, method="lower"))
     most_kw, reason = 100 * usual_kw, "far more than in the other rows"
-    if sizes[highest] * recording.length_min[highest] / 60 < 0.01 * abs(power.energy_kwh):
+    top = np.sort(np.append(sizes[sizes > usual_kw], usual_kw))
+    is_apart = (top[1:] > 4 * top[:-1]) & (top[1:] > 15 * usual_kw)
+    if power.values.is_dated and is_apart.any():  # as a meter's error codes are from real peaks
+        most_kw = min(most_kw, 2 * float(top[is_apart.argmax()]))
+    if abs(recording.only(sizes > most_kw).total()) < 0.01 * abs(power.energy_kwh):
         most_kw = np.inf
     if not may_be_huge and most_kw > _GIGAWATT_KW:
         most_kw, reason = _GIGAWATT_KW, "more than a large city takes"

@@ -23,6 +23,7 @@ _KEY_NAME = re.compile(r"name|location|building|site|school|node|meter|\bid\b|_i
 _PLACE_NAME = re.compile(
     r"addr|street|name|location|building|site|school|note|comment|tariff|plan", re.I
 )
+_DAY_NAME = re.compile(r"\D{0,12}(\d{1,4}([-/.])\d\d?\2\d{1,4})(?![\d:])")
 _MOST_LABEL_WORDS = 6
 
 
@@ -95,6 +96,23 @@ def candidates_of(table: Table, stamps: Stamps | None) -> tuple[list[Candidate],
     return found, bool(slots)
 
 
+def with_days_stacked(table: Table) -> Table:
+    """A table with a day to a column, as one with a row for each time."""
+    dated = [
+        (c, m) for c in table.columns[1:] if c.kind in ("n", "") and (m := _DAY_NAME.match(c.name))
+    ]
+    if len(dated) < 2 or table.columns[0].kind not in ("n", "d"):
+        return table
+    unit = power_unit(dated[0][0].name)
+    texts = {
+        "Date": (date[1] for _, date in dated for _ in table.lines),
+        table.columns[0].name: [table.columns[0].text] * len(dated),
+        f"Value ({unit})" if unit else "Value": (column.text for column, _ in dated),
+    }
+    columns = [Column(name, "\n".join(own)) for name, own in texts.items()]
+    return replace(table, columns=columns, lines=np.tile(table.lines, len(dated)))
+
+
 def beside_others(table: Table) -> tuple[Table, list[tuple[Table, Ints]]]:
     """The first table; and each that stands beside it with times of its own, and its rows."""
     dates = [at for at, column in enumerate(table.columns) if column.kind == "d"]
@@ -120,9 +138,10 @@ def _labels(texts: list[tuple[Column, NDArray[Any]]]) -> str:
     """The short cells that are the same in all rows of a series, and say what is measured."""
     found = []
     for column, cells in texts:
-        cell = " ".join(cells[0].split())
+        some = {" ".join(own.split()) for own in cells[:: len(cells) // 50 + 1]} - {""}
+        cell = min(some, default="")
         is_aside = _PLACE_NAME.search(column.name) or "not_power" in meanings_of(column.name)
-        if is_aside or any(" ".join(own.split()) != cell for own in cells[:: len(cells) // 50 + 1]):
+        if is_aside or len(some) != 1:
             continue
         said = meanings_of(cell)
         if "unit" in meanings_of(column.name) or (power_unit(f"({cell})") and " " not in cell):

@@ -19,7 +19,7 @@ COMMON_YEAR, LEAP_YEAR = 2021, 2020  # for dates that have no year
 NEW_YEAR_MIN = int(np.datetime64(f"{COMMON_YEAR}-01-01", "m").astype(int))
 _LETTERS = r"[^\W\d_]"
 _DATE = re.compile(
-    rf"\s*(?:{_LETTERS}{{2,10}}\.?,? +(?=\d+\W+\w+\W+\d|{_LETTERS}{{3}}))??"
+    rf"\s*(?:{_LETTERS}{{2,10}}\.?,? +(?=\d+[-/.]\w|\d+\.? {_LETTERS}{{3}}|{_LETTERS}{{3}}))?"
     r"(?:(\d{4})(\d\d)(\d\d)"
     rf"|(\d{{1,4}}|{_LETTERS}{{3,10}})[-/. ]+(\d{{1,2}}|{_LETTERS}{{3,10}})(?:st|nd|rd|th)?"
     r"(?:[-/., ]+(\d{1,4})(?![\d:h]| ?[ap]\.?m))?\.?)",
@@ -35,6 +35,7 @@ _TIME = re.compile(
 _TIME_FIRST = re.compile(
     r"\s*(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? +(\d+[-/.]\S+)\s*", re.IGNORECASE
 )
+_YEAR_LAST = re.compile(r"\s*(\D+ \d\d?) +(\d\d:\d\d\S*(?: [A-Z]+)?) (\d{4})\s*")  # as C writes it
 _RANGE = re.compile(r"[\s\[]*(\d\d?):(\d\d)-(\d\d?):(\d\d)[\s\]]*")
 _ZONES_H = {
     "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2,
@@ -49,7 +50,7 @@ _PARTS = {
     "hour": "hour|h|hr|hh|hora|ora|heure|stunde|uur|he|hour.?(ending|beginning)|hour of (the )?day",
     "minute": "minute|min|minuto|minuut",
     "period": r"(settlement.|trading.)?(period[oe]?|interval)(.?(id|no|number))?",
-    "clock": "time|hhmm|hora|heure|uhrzeit|[pmce]st",
+    "clock": "time|hour|hhmm|hora|heure|uhrzeit|[pmce]st",
 }
 
 
@@ -272,6 +273,8 @@ def _from_text(table: Table, column: Column, options: ReadOptions, warnings: lis
     cells = column.cells()
     if (first_cell := _TIME_FIRST.fullmatch(cells[0])) and _DATE.fullmatch(first_cell[2]):
         cells = [_TIME_FIRST.sub(r"\2 \1", cell) for cell in cells]
+    if _YEAR_LAST.fullmatch(cells[0]):
+        cells = [_YEAR_LAST.sub(r"\1 \3 \2", cell) for cell in cells]
     matches = [_DATE.match(cell) for cell in cells]
     fields: dict[str, tuple[int, ...] | None] = {}
     for row, match in enumerate(matches):

@@ -136,6 +136,9 @@ def counted(at_min: Floats, counts: Floats) -> Recording:
     from_zero &= counts[1:] <= most_per_min * length_min
     used = np.where(from_zero, counts[1:], used)
     kept = from_zero | (-used <= most_per_min * length_min)  # a net meter also runs backwards
+    used = used * kept
+    if 0 < -used.clip(max=0).sum() < 0.1 * used.sum():  # it only jitters
+        used = np.diff(np.maximum.accumulate(np.cumsum(np.insert(used, 0, 0))))
     start_min = at_min[:-1]
     if from_zero.any() and counts[0] <= counts[1:][from_zero].max() * 2:  # it began at a reset
         start_min = np.insert(start_min, 0, at_min[0] - length_min[0])

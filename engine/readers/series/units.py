@@ -12,8 +12,9 @@ IRRADIANCE: tuple[Role, ...] = ("ghi", "dni", "dhi", "plane")
 POWER: tuple[Role, ...] = ("load", "output")
 
 _POWER_UNIT = re.compile(
-    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=kW|KW|Wh\b)))(k ?|m|kilo ?|mega ?)?(watts?|w)"
-    r"((?:[-_ .·]?(?:hours?|hrs?)|[.·]?hs?| h\b)?)(?![a-z])(/h\b)?"
+    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=kW|KW|Wh(?![a-z])|Wnow)))(k ?|m|kilo ?|mega ?)?(watts?|w)"
+    r"((?:[-_ .·]?(?:hours?|hrs?)|[.·]?hs?| h\b)?)(?:(?![a-z])"
+    r"|(?-i:(?<=Wh)(?=[A-Z]))|(?=now\b))(/h\b)?"
     r"(?!\.?h?\s*(/|per )\s*(m\b|m.{0,2}[2²]|sq|kw))",
     re.IGNORECASE,
 )
@@ -92,6 +93,12 @@ def stated_scale(role: Role, text: str) -> Scale | None:
         )
     units = _TEMPERATURE_UNITS if role == "temperature" else ()
     return next(((f * tenths, add, False) for unit, f, add in units if re.search(unit, text)), None)
+
+
+def only_wind_unit(text: str) -> str:
+    """The unit of speed that a title names, if it names just one."""
+    found = [match[0] for unit, _ in _WIND_UNITS if (match := re.search(unit, text.lower()))]
+    return found[0] if len(found) == 1 else ""
 
 
 def weather_scale(role: Role, text: str) -> Scale:

@@ -224,3 +224,19 @@ def test_the_flows_of_a_site_give_its_load_once():
         reading = read(pd.DataFrame(table, index))
         (channel,) = reading.of_role("load")
         assert (channel.recording.values, reading.questions) == (pytest.approx(load), [])
+
+
+def test_a_named_load_may_be_only_a_part():
+    rng, index = np.random.default_rng(5), times()
+    plugs, lights = home_kw(rng, index), home_kw(rng, index)
+    table = {"Plug load (kW)": plugs, "Lights (kW)": lights, "Building (kW)": plugs + lights}
+    table = pd.DataFrame(table | {"Net (kW)": plugs + lights - sun_kw(index)}, index)
+    assert read(table).summary()["energy_kwh"] == pytest.approx((plugs + lights).sum() / 4)
+
+
+def test_a_meters_error_codes_are_asked_about():
+    load = home_kw(np.random.default_rng(6), index := times(30, 30))
+    load = load / load.max()
+    load[::200] = 65.535
+    (question,) = read(pd.DataFrame({"kWh": load}, index)).questions
+    assert question.text.startswith("Line 2 ")

@@ -253,3 +253,15 @@ def test_a_unit_in_each_cell_and_a_spreadsheets_day_numbers():
     rows = (f"{45355 + hour / 24:.6f},{value} kWh" for hour, value in enumerate(RAMP["kWh"]))
     (channel,) = read("\n".join(["From,Mill", *rows])).channels
     assert channel.year.values[62 * 24 : 63 * 24].tolist() == RAMP["kWh"].tolist()
+
+
+def test_a_day_to_a_column():
+    rows = (f"{hour},{value},0" for hour, value in enumerate(RAMP["kWh"]))
+    (channel,) = read("\n".join(["Hour,2024-03-04 (kWh),2024-03-05 (kWh)", *rows])).channels
+    assert channel.year.values[62 * 24 : 64 * 24].tolist() == RAMP["kWh"].tolist() + [0] * 24
+
+
+def test_the_year_after_the_time_and_a_wind_unit_in_the_title():
+    rows = (f"{time.ctime()},10" for time in DAY)
+    found = read("\n".join(["Calm is below 1 mph", "Time,Average Speed", *rows])).summary()
+    assert found["mean_wind_ms"] == pytest.approx(4.4704)
