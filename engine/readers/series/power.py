@@ -205,7 +205,7 @@ def with_outliers_settled(
     usual_kw = float(np.percentile(some[some > 0], 98, method="lower"))
     most_kw, reason = 100 * usual_kw, "far more than in the other rows"
     top = np.sort(np.append(sizes[sizes > usual_kw], usual_kw))
-    is_apart = (top[1:] > 4 * top[:-1]) & (top[1:] > 15 * usual_kw)
+    is_apart = top[1:] > 5 * top[:-1]
     if power.values.is_dated and is_apart.any():  # as a meter's error codes are from real peaks
         most_kw = min(most_kw, 2 * float(top[is_apart.argmax()]))
     if abs(recording.only(sizes > most_kw).total()) < 0.01 * abs(power.energy_kwh):
