@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import ROOT, print_table, run_command
-from engine.model.site import MOST_NODES
 
+NODES = 500
 CASE = """
 [site]
 nodes = "nodes.csv"
@@ -31,10 +31,10 @@ profile = "wind"
 def write_site(folder: Path) -> Path:
     """Small loads, strewn over a square kilometre around the grid connection."""
     rng = np.random.default_rng(0)
-    nodes = pd.DataFrame(rng.uniform(-500, 500, (MOST_NODES, 2)).round(1), columns=["x_m", "y_m"])
-    nodes["name"] = ["Grid", *(f"N{number}" for number in range(1, MOST_NODES))]
-    nodes["load"] = [f"L{number}" for number in rng.integers(1, 10, MOST_NODES)]
-    nodes["load_scale"] = rng.uniform(0.02, 0.08, MOST_NODES).round(3)
+    nodes = pd.DataFrame(rng.uniform(-500, 500, (NODES, 2)).round(1), columns=["x_m", "y_m"])
+    nodes["name"] = ["Grid", *(f"N{number}" for number in range(1, NODES))]
+    nodes["load"] = [f"L{number}" for number in rng.integers(1, 10, NODES)]
+    nodes["load_scale"] = rng.uniform(0.02, 0.08, NODES).round(3)
     nodes.loc[0, ["x_m", "y_m", "load"]] = 0, 0, None
     nodes.to_csv(folder / "nodes.csv", index=False)
     profiles = (ROOT / "data" / "network" / "profiles.csv").as_posix()
@@ -60,7 +60,7 @@ def _rows(case: Path) -> Iterator[list[object]]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        head = [f"{MOST_NODES} nodes", "Search time", "Designs", "Cheapest", "Memory"]
+        head = [f"{NODES} nodes", "Search time", "Designs", "Cheapest", "Memory"]
         print_table(head, _rows(write_site(Path(folder))))
 
 

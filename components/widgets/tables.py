@@ -27,6 +27,7 @@ from dash import (
     html,
     set_props,
 )
+from pydantic.fields import FieldInfo
 
 from components.server import saving, workspace
 from components.widgets import editing, ui
@@ -42,13 +43,19 @@ Row = dict[str, Any]
 NODES = "site.nodes"
 
 
+def _shown_fields(model: type[Model]) -> dict[str, FieldInfo]:
+    """By the key that a row has. The others, such as a building's outline, stay on the server."""
+    return {info.alias or name: info for name, info in model.model_fields.items() if info.title}
+
+
 def _row_models(model: type[Model], at: str = "") -> Iterator[tuple[str, type[Model]]]:
     for name, info in model.model_fields.items():
         if isinstance(info.default, Model):
             yield from _row_models(type(info.default), f"{at}{name}.")
         elif get_origin(info.annotation) is tuple:
             row = get_args(info.annotation)[0]
-            yield from [(at + name, row)] * (isinstance(row, type) and issubclass(row, Model))
+            if isinstance(row, type) and issubclass(row, Model) and _shown_fields(row):
+                yield at + name, row
 
 
 ROW_MODELS = dict(_row_models(Project))  # of every table in a project, by its path
@@ -137,9 +144,9 @@ def column_of(
 
 
 def _rows(project: Project, path: str, tag: str = "") -> list[Row]:
-    return [
-        {"id": f"{tag}{at}", **row.model_dump()} for at, row in enumerate(value_at(project, path))
-    ]
+    shown = {name for name, info in ROW_MODELS[path].model_fields.items() if info.title}
+    rows = enumerate(value_at(project, path))
+    return [{"id": f"{tag}{at}", **row.model_dump(include=shown)} for at, row in rows]
 
 
 def _receipt(rows: list[Row]) -> Row:
@@ -161,12 +168,11 @@ def table(
     model, rows = ROW_MODELS[path], _rows(project, path)
     columns = [
         column_of(model, name, project.economics.currency, (labels or {}).get(name))
-        for name in model.model_fields
+        for name, info in model.model_fields.items()
+        if info.title
     ]
     defaults = {
-        info.alias or name: info.default
-        for name, info in model.model_fields.items()
-        if not info.is_required()
+        key: info.default for key, info in _shown_fields(model).items() if not info.is_required()
     }
     options = {
         "rowSelection": {"mode": "multiRow", "enableClickSelection": False},
@@ -247,7 +253,7 @@ class _Edit:
 
     def _validated(self, earlier: dict[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
         model = ROW_MODELS[self.path]
-        fields = {info.alias or name: info for name, info in model.model_fields.items()}
+        fields = _shown_fields(model)
         numeric = [key for key, info in fields.items() if is_numeric(info)]
         parse = typed_numbers(row.get(key) for row in self.rows for key in numeric)
         names = Counter(str(row.get("name")).strip() for row in self.rows)
@@ -262,6 +268,9 @@ class _Edit:
             last_good = earlier[row["id"]].model_dump() if row["id"] in earlier else {}
             if not last_good and all(value == fields[key].default for key, value in values.items()):
                 continue  # a new row in which nothing is typed yet
+            if last_good and all(row.get(key) == last_good[key] for key in fields):
+                accepted[row["id"]] = earlier[row["id"]]
+                continue
             faults = []
             for key in values.keys() & numeric:
                 try:
@@ -279,7 +288,11 @@ class _Edit:
                 faults += (f for f in error.faults if f.place not in [g.place for g in faults])
             refused += (Fault(fault.message, (row["id"], *fault.place)) for fault in faults)
             good = {k: v for k, v in values.items() if (k,) not in [f.place for f in faults]}
-            kept = {k: v for k, v in last_good.items() if (k,) in [f.place for f in faults]}
+            kept = {
+                k: v
+                for k, v in last_good.items()
+                if k not in fields or (k,) in [f.place for f in faults]
+            }
             with contextlib.suppress(InputError):  # a new row waits until it is complete
                 accepted[row["id"]] = validated(model, good | kept)
         return accepted, refused

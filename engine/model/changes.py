@@ -15,6 +15,8 @@ ROW_NOUNS = {
     "site.distances": ("distance", "distances"),
     "site.existing": ("existing cable", "existing cables"),
     "site.forbidden": ("forbidden route", "forbidden routes"),
+    "site.roads": ("road", "roads"),
+    "site.keep_out": ("keep-out area", "keep-out areas"),
     "generators": ("generator", "generators"),
     "wind.table": ("point of the power curve", "points of the power curve"),
     "cables.catalogue": ("cable type", "cable types"),

@@ -61,9 +61,13 @@ class CableType(Model):
         le=LARGEST_PRICE,
     )
 
+    # Cables side by side in one trench. The figures above are then those of all together.
+    in_parallel: int = Field(default=1, ge=1, le=20)
+
     @property
     def label(self) -> str:
-        return f"{self.mm2:g} mm² {self.material}"
+        count = f"{self.in_parallel} × " * (self.in_parallel > 1)
+        return f"{count}{self.mm2 / self.in_parallel:g} mm² {self.material}"
 
 
 def standard_cables(material: Material) -> tuple[CableType, ...]:
@@ -81,6 +85,15 @@ class Cables(Model):
         "This pays for the trench and the laying, or for the poles, whatever the section.",
         "per m",
         "C_ins",
+        ge=0,
+        le=LARGEST_PRICE,
+    )
+    off_road_cost_per_m: float | None = setting(
+        None,
+        "Installation cost off the road",
+        "On a map with roads, this replaces the installation cost where a cable leaves them. If "
+        "it is empty, it is one and a half times that cost.",
+        "per m",
         ge=0,
         le=LARGEST_PRICE,
     )
@@ -118,6 +131,11 @@ class Cables(Model):
         le=10,
     )
     catalogue: tuple[CableType, ...] = Field(default=standard_cables("copper"), max_length=100)
+
+    @property
+    def off_road_extra_per_m(self) -> float:
+        own = self.off_road_cost_per_m
+        return (1.5 * self.install_cost_per_m if own is None else own) - self.install_cost_per_m
 
     def siemens_m(self, cable: CableType) -> float:
         """Conductance of one metre of a cable, at the conductor temperature."""

@@ -1,15 +1,28 @@
 """The places to connect, and what is used or measured at them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from engine.model.base import Model, Name, setting
 from engine.model.equipment import Material
 from engine.model.series import Series
 
-MOST_NODES = 500
+MOST_NODES = 10_001  # the buildings, and the grid connection
+MOST_ROUTES = 250_000
+MOST_SHAPES = 20_000
+MOST_CORNERS = 20_000  # of one outline, road or area
 FARTHEST_M = 1e8
+
+
+def _in_pairs(numbers: tuple[float, ...]) -> tuple[float, ...]:
+    if len(numbers) % 2 or len(numbers) == 2 or max(map(abs, numbers), default=0) > FARTHEST_M:
+        raise ValueError("Give east and north, in metres, for each of at least two points.")
+    return numbers
+
+
+# East and north of each point in turn. One flat tuple is much faster to check than many pairs.
+Points = Annotated[tuple[float, ...], Field(max_length=2 * MOST_CORNERS), AfterValidator(_in_pairs)]
 
 
 class Node(Model):
@@ -50,6 +63,13 @@ class Node(Model):
         "Junction",
         "A junction is a place where cables may meet. It is connected only where that helps.",
     )
+    left_out: bool = setting(
+        False, "Left out", "The building stays on the map, but gets no cable and has no load."
+    )
+    building: Name | None = setting(
+        None, "Kind", "The map calls the building this, such as a school or a house."
+    )
+    outline_m: Points = ()  # its corners, from the node's position; the last joins the first
 
 
 class Route(Model):
@@ -72,6 +92,18 @@ class Distance(Route):
         gt=0,
         le=FARTHEST_M,
     )
+    off_road_m: float = Field(default=0.0, ge=0, le=FARTHEST_M)  # of its length
+    path_m: Points = ()  # from start to end; empty for a straight line
+
+
+class Road(Model):
+    kind: Name | None = None  # as the map has it
+    points_m: Points
+
+
+class Area(Model):
+    name: Name | None = None
+    outline_m: Points  # the last corner joins the first
 
 
 class ExistingCable(Route):
@@ -110,9 +142,12 @@ class Site(Model):
     nodes: tuple[Node, ...] = Field(
         default=(Node(name="Grid", x_m=0, y_m=0),), max_length=MOST_NODES
     )
-    distances: tuple[Distance, ...] = Field(default=(), max_length=MOST_NODES**2)
-    existing: tuple[ExistingCable, ...] = Field(default=(), max_length=MOST_NODES**2)
-    forbidden: tuple[Route, ...] = Field(default=(), max_length=MOST_NODES**2)
+    distances: tuple[Distance, ...] = Field(default=(), max_length=MOST_ROUTES)
+    existing: tuple[ExistingCable, ...] = Field(default=(), max_length=MOST_ROUTES)
+    forbidden: tuple[Route, ...] = Field(default=(), max_length=MOST_ROUTES)
+    roads: tuple[Road, ...] = Field(default=(), max_length=MOST_SHAPES)
+    keep_out: tuple[Area, ...] = Field(default=(), max_length=MOST_SHAPES)
+    listed_routes_only: bool = False  # then no straight line joins nodes that have no distance
 
 
 class Profile(Model):

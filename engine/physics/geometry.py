@@ -21,6 +21,8 @@ def lengths_m(site: Site) -> Floats:
     """The listed distance or else the straight one, in m, shaped (node, node); NaN with neither."""
     positions = given_positions_m(site)
     lengths = np.linalg.norm(positions[:, None] - positions, axis=2)
+    if site.listed_routes_only:
+        lengths[:] = np.nan
     index = node_index(site)
     for distance in site.distances:
         if distance.start in index and distance.end in index:

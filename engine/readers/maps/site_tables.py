@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError, listed, naming, quoted
 from engine.model.base import AnyModel, is_numeric, validated
-from engine.model.site import MOST_NODES, Distance, Node
+from engine.model.site import MOST_NODES, MOST_ROUTES, Distance, Node
 from engine.readers.maps.site_reading import MOST_NODES_READ, SiteReading
 from engine.readers.maps.strays import without_strays
 from engine.readers.options import ReadOptions
@@ -39,6 +39,7 @@ _HEADINGS = {
 METRES_IN = {"metres": 1.0, "kilometres": 1000.0, "feet": 0.3048}
 _TIME_HEADING = re.compile(r"time(stamp)?( .*)?|date( ?time)?|year|hour", re.IGNORECASE)
 _GEOPOINT = re.compile(r"\s*(-?\d\d?\.\d{4,}),? +(-?\d{1,3}\.\d{4,})(?: +-?[\d.]+){0,2}\s*")
+_MOST_IN_MATRIX = 500
 _WIDEST_SITE_DEG = 5
 
 
@@ -138,9 +139,9 @@ def read_site_table(
     matrix_at = next((at for at in range(len(head)) if _is_matrix_header(head, at)), None)
     if matrix_at is not None and not any(_is_header(cells) for _, cells in head):
         header = [cell.strip() for cell in head[matrix_at][1]]
-        table = named_table(rows, lambda cells: cells == header, MOST_NODES)
+        table = named_table(rows, lambda cells: cells == header, _MOST_IN_MATRIX)
     else:
-        matrix_at, table = None, named_table(rows, _is_header, MOST_NODES**2)
+        matrix_at, table = None, named_table(rows, _is_header, MOST_ROUTES)
     if table is None:
         raise InputError(
             'A column is missing. Nodes need "name" with "load", "x_m" and "y_m", or "latitude" '

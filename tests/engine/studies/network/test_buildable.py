@@ -13,7 +13,6 @@ from engine.economics.money import present_value_factor
 from engine.errors import InfeasibleError, InputError
 from engine.model.equipment import Economics, standard_cables
 from engine.model.result import Design
-from engine.model.site import MOST_NODES
 from engine.studies.network.analysis import Analyst
 from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import lifetime_costs, lifetime_marks
@@ -131,7 +130,7 @@ def test_reef_finds_the_front_that_enumeration_proves(seed):
 
 
 def test_the_largest_site_runs():
-    project = random_site(0, MOST_NODES, hours=24, load_kw=2, limits__enforce=True)
+    project = random_site(0, 500, hours=24, load_kw=2, limits__enforce=True)
     design = optimize(project, generations=1, reef={"rows": 2, "columns": 3}).designs[0]
     found = by_hand(project, design)
     assert design.objectives["losses_kwh"] == pytest.approx(found["losses_kwh"])
