@@ -9,6 +9,7 @@ from pathlib import Path
 
 Word = tuple[str, frozenset[str]]  # as it is spelt, and its meanings
 _LONGEST_PHRASE = 5
+_AS_LETTERS = str.maketrans("0123456789", "ghijklmnop")  # so that a hash is one word, not many
 
 
 def _tokens(text: str) -> list[str]:
@@ -16,6 +17,7 @@ def _tokens(text: str) -> list[str]:
         r"(?<=[a-z])(?=kW)|(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text
     )
     text = re.sub(r"(?<=[a-zA-Z])\(([ihn])\)", r"x\1", text)  # PVGIS's Gr(i) is not "gri"
+    text = re.sub(r"\b[0-9a-f]{16,}\b", lambda code: "q" + code[0].translate(_AS_LETTERS), text)
     letters = unicodedata.normalize("NFKD", text.casefold())
     return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))
 

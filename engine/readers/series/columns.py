@@ -58,6 +58,7 @@ class Columns:
         self.timing = Timing(source, options, reading)
         self.timed: dict[Timeline, tuple[Steps, Ints]] = {}
         self.sunshine_minute: float | None = None
+        self.total_kwh = 0.0  # of the loads or of the outputs, whichever are being added
 
     def _by_column(self, said: dict[str, _Said]) -> dict[str, _Said]:
         return {_find_column(name, list(self.candidates)): value for name, value in said.items()}
@@ -174,6 +175,7 @@ class Columns:
             chosen[role] = sorted(own + chosen[role], key=self._place)
         is_alone = len(found) <= 1 or all(p.flow in ("import", "export") for p in found)
         for role in POWER:
+            self.total_kwh = sum(abs(power.energy_kwh) for power in chosen[role])
             for power in chosen[role]:
                 is_main = role == "load" or not chosen["load"]
                 matters = is_main and power.energy_kwh == max(p.energy_kwh for p in chosen[role])
@@ -195,7 +197,9 @@ class Columns:
         if not any(questions):
             rating_text = f"{power.title} {self.source.title}" * (role == "output")
             may_be_huge = self.source.format != "Table"
-            power, question = powers.with_outliers_settled(power, options, rating_text, may_be_huge)
+            power, question = powers.with_outliers_settled(
+                power, options, rating_text, may_be_huge, self.total_kwh
+            )
             questions.append(question)
         row = first_true(np.abs(power.recording.values) > LARGEST_VALUE)
         if row is not None and not any(questions):

@@ -26,6 +26,7 @@ _SIGNS = (
     (re.compile(r"(?<![\w-])([AP] ?-|-[AP])(?![\w-])"), " export "),
     (re.compile(r"[$€£¢]|/ ?[km]wh|per [km]wh", re.IGNORECASE), " price "),
     (re.compile(r"%|[(\[] ?(k?V|m?A) ?[)\]]|m³"), " percent "),
+    (re.compile(r"^[IVU](_[a-cr-tA-CR-T]{1,2}|_?L?[1-3][nN]?|[a-c]{1,2}n?)$"), " voltage "),
     (re.compile(r"\d+ ?min\w*", re.IGNORECASE), " interval "),
     (re.compile(r"->|→"), " to "),
 )

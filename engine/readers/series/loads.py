@@ -91,6 +91,12 @@ class LoadChoice:
             ),
             "It hardly changes, like a meter's number, a voltage or a frequency.",
         )
+        pool = without(
+            self.reading,
+            pool,
+            lambda p: len(pool) > 1 and not p.is_counter and traits.is_daily(p.recording),
+            "It is one figure for each day.",
+        )
         if sum(power.is_stated for power in pool) >= 3:
             pool = without(
                 self.reading,

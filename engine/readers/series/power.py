@@ -194,9 +194,12 @@ def with_sign_settled(
 
 
 def with_outliers_settled(
-    power: Power, options: ReadOptions, rating_text: str, may_be_huge: bool
+    power: Power, options: ReadOptions, rating_text: str, may_be_huge: bool, total_kwh: float
 ) -> tuple[Power, Question | None]:
-    """`rating_text` may state the size of the plant whose output this is."""
+    """`rating_text` may state the size of the plant whose output this is.
+
+    What changes the `total_kwh` of the file by less than a hundredth is not asked about.
+    """
     recording = power.recording
     sizes = np.abs(recording.values)
     some, highest = traits.sampled(sizes), int(sizes.argmax())
@@ -208,7 +211,7 @@ def with_outliers_settled(
     is_apart = top[1:] > 5 * top[:-1]
     if power.values.is_dated and is_apart.any():  # as a meter's error codes are from real peaks
         most_kw = min(most_kw, 2 * float(top[is_apart.argmax()]))
-    if abs(recording.only(sizes > most_kw).total()) < 0.01 * abs(power.energy_kwh):
+    if abs(recording.only(sizes > most_kw).total()) < 0.01 * total_kwh:
         most_kw = np.inf
     if not may_be_huge and most_kw > _GIGAWATT_KW:
         most_kw, reason = _GIGAWATT_KW, "more than a large city takes"

@@ -14,7 +14,7 @@ from engine.arrays import Floats, Ints, Minutes
 from engine.errors import InputError
 from engine.model.project import MOST_PROFILES
 from engine.readers.series.stamps import DAY_MIN, NEW_YEAR_MIN, Stamps, minute_of_day
-from engine.readers.series.units import power_unit
+from engine.readers.series.units import power_unit, without_unit
 from engine.readers.tables.series_table import BLOCK
 from engine.readers.tables.table import Column, Table
 from engine.readers.words import meanings_of
@@ -176,7 +176,9 @@ def _slots_of_day(columns: list[Column]) -> dict[Column, int]:
     pattern = re.compile(
         r"(?:h[ehr]?|hour|hora|p|period|interval|kwh|value)?[ _]?(\d\d?)", re.IGNORECASE
     )
-    numbered = {c: int(match[1]) for c in columns if (match := pattern.fullmatch(c.name))}
+    numbered = {
+        c: int(match[1]) for c in columns if (match := pattern.fullmatch(without_unit(c.name)))
+    }
     if len(numbered) in (25, 50, 100):  # room for the day on which the clock goes back
         numbered = dict(list(numbered.items())[: len(numbered) * 24 // 25])
     is_day = len(numbered) in (24, 48, 96) and (np.diff(list(numbered.values())) == 1).all()

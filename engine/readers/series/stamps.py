@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, quoted
 from engine.readers.options import ReadOptions
+from engine.readers.series.units import power_unit
 from engine.readers.tables.table import Column, Table, first_true
 from engine.readers.words import meanings_of, month_of
 
@@ -139,8 +140,11 @@ def _note_ends(stamps: Stamps, column: Column, clock: Ints) -> None:
 
 def _may_be_serial(table: Table, column: Column) -> bool:
     """A column of numbers that is named as a time, or that ticks as a spreadsheet's times do."""
+    if power_unit(column.name):
+        return False
     if "time" in meanings_of(column.name):
-        return True
+        with suppress(InputError):
+            return _from_serial(table, column) is not None
     if not all(re.fullmatch(r"[2-7]\d{4}([.,]\d*)?|1\d{9}", cell) for cell in column.sample):
         return False
     values = table.numbers(column)

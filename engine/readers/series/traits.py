@@ -46,6 +46,14 @@ def is_doubtful_load(recording: Recording) -> bool:
     return bool(high <= 100 and high > 5 and is_smooth) or high in (100, 359, 360)
 
 
+def is_daily(recording: Recording) -> bool:
+    """Whether it changes once a day at most, as a day's total does that is repeated in each row."""
+    days = recording.length_min.sum() / DAY_MIN
+    changes = np.flatnonzero(np.diff(recording.values))
+    at_min = recording.start_min[changes + 1] % DAY_MIN
+    return bool(days >= 3 and days / 2 <= len(changes) <= days + 1 and len(np.unique(at_min)) <= 2)
+
+
 def is_spiky(values: Floats) -> bool:
     """As one home's load is. A load of hundreds of kW is the sum of many, and smooth."""
     middle, high = np.percentile(sampled(values), [50, 99.5])

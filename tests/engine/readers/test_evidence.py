@@ -240,3 +240,10 @@ def test_a_meters_error_codes_are_asked_about():
     load[::200] = 65.535
     (question,) = read(pd.DataFrame({"kWh": load}, index)).questions
     assert question.text.startswith("Line 2 ")
+
+
+def test_a_daily_total_currents_and_a_word_for_time_are_told_from_the_load():
+    load = pd.Series(home_kw(np.random.default_rng(7), index := times(60)), index)
+    daily = load.groupby(index.date).transform("sum")
+    table = pd.DataFrame({"Real time data (kWh)": load, "Day (kWh)": daily, "I_r": load**2})
+    assert read(table).summary()["energy_kwh"] == pytest.approx(load.sum())
