@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import set_props
 
-from components.site import catalogue, grid_editor, loads, other_sources, weather
+from components.site import catalogue, grid_editor, loads, online, other_sources, weather
 from components.site.site_plan import site_plan
 from components.studies.interface import Tab
 from components.widgets import charts, ui, uploads
@@ -38,6 +38,7 @@ def _nodes(project: Project) -> ui.Element:
     plan = ui.card(
         "Plan",
         upload,
+        online.map_button(project),
         charts.graph(id="site-plan", height=450),
         action=other_sources.template_button("nodes"),
         h="100%",

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
 from components.server import workspace
+from components.site.online import weather_button
 from components.site.other_sources import template_button
 from components.site.profile_charts import heat_map, monthly_energy
 from components.widgets import charts, editing, ui, uploads, words
@@ -24,6 +25,7 @@ def panel(project: Project) -> ui.Element:
             "EPW, TMY3, PVGIS, NSRDB, NASA POWER, Open-Meteo, SAM or any table. Sun and "
             "wind may come from two files.",
         ),
+        weather_button(project),
         html.Div(id="weather-station"),
         dcc.Store(id="weather-station-shown"),
         action=template_button("weather"),
