@@ -26,6 +26,7 @@ from engine.readers.series.relations import Relations
 from engine.readers.series.stamps import DAY_MIN
 
 _MOST_ANSWERS = 6
+_MOST_FLOWS = 30  # that one site has
 _NOT_LOADS: dict[Flow, str] = {
     "export": "It is power fed into the grid.",
     "battery": "It is the battery's power.",
@@ -122,6 +123,8 @@ class LoadChoice:
         if power.flow not in ("plain", "unknown", "net") or power.heading.says("register"):
             return power
         light = traits.daylight(power.recording)
+        if count > _MOST_FLOWS and power.recording.length_min.sum() < 3 * DAY_MIN:
+            light = None  # among many customers, one day of a shop looks like sunshine
         if light and self.reading.time_zone in ("UTC", "as each time states"):
             light = "sun"  # where noon is, the file does not say
         low_kw, high_kw = power.recording.values.min(), power.recording.values.max()

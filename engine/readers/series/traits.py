@@ -76,7 +76,7 @@ def daylight(recording: Recording) -> Literal["sun", "other clock"] | None:
     around = np.roll(day, 12 - centre) / day.max()
     lit = around[around > 0.03]
     # A mill that works by day starts at full power.
-    if max(around[:3].max(), around[22:].max()) > 0.02 or len(lit) < 3 or lit[[0, -1]].min() > 0.6:
+    if max(around[:3].max(), around[22:].max()) > 0.01 or len(lit) < 3 or lit[[0, -1]].min() > 0.6:
         return None
     return "sun" if 9 <= centre <= 15 else "other clock"
 
