@@ -172,7 +172,7 @@ def uneven_steps(minutes: Floats, rows: Ints, at_ends: bool) -> Steps:
     usual = usual.clip(max=LONGEST_STEP_MIN)
     # A logger that writes only when the value changes has no usual step.
     is_by_event = np.mean(np.abs(gaps - usual) < 0.3 * usual) < 0.85
-    longest_min = np.maximum(2.5 * usual, 1.5 * LONGEST_STEP_MIN * is_by_event)
+    longest_min = np.maximum(1.7 * usual, 1.5 * LONGEST_STEP_MIN * is_by_event)
     lengths = np.where(gaps <= longest_min, gaps, usual)
     lengths = np.insert(lengths, 0, usual[0]) if at_ends else np.append(lengths, usual[-1])
     return Steps(rows, minutes - lengths if at_ends else minutes, lengths)
