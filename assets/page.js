@@ -1,7 +1,7 @@
 // The open page: its tab in the address, undo and redo, and drawing it anew.
 // See components/server/undo.py, and `tabs` in components/widgets/ui.py.
 (() => {
-  const steps = []; // of undo and redo, which have not reached the outbox yet
+  const turns = []; // stores and their data, which have not reached the outbox yet
   let isLastRefused = false;
 
   function withQuery(name, value) {
@@ -28,12 +28,17 @@
     // A refused value was never saved. To undo it is to show what was.
     if (direction === "undo" && isLastRefused) return redraw();
     const project = location.pathname.split("/")[2];
-    if (steps.push({ direction, project, at: performance.now() }) === 1) askForStep();
+    sendInTurn("history-request", { direction, project });
   }
 
-  // One at a time, since Dash merges changes that follow each other quickly.
-  function askForStep() {
-    if (steps.length) window.dash_clientside.set_props("history-request", { data: steps[0] });
+  // One at a time, since Dash merges changes of a store that follow each other quickly.
+  function sendInTurn(id, data) {
+    if (turns.push({ id, data: { ...data, at: performance.now() } }) === 1) sendNext();
+  }
+
+  function sendNext() {
+    while (turns.length && !window.dash_component_api.getLayout(turns[0].id)) turns.shift(); // its page is gone
+    if (turns.length) window.dash_clientside.set_props(turns[0].id, { data: turns[0].data });
   }
 
   document.addEventListener("click", ({ target }) => {
@@ -56,8 +61,9 @@
   window.reefgridPage = {
     redraw,
     warn,
+    sendInTurn,
     noteWrite(changed) {
-      if (changed.includes("history-request.data") && steps.shift()) setTimeout(askForStep);
+      if (changed.includes(`${turns[0]?.id}.data`) && turns.shift()) setTimeout(sendNext);
     },
     setLastRefused(isRefused) {
       isLastRefused = isRefused;

@@ -208,7 +208,7 @@ def tables(project: Project, result: Result, design: int) -> dict[str, pd.DataFr
     """The details of the design with that index, by name. Every study has "units"."""
     import pandas as pd
 
-    exports, chosen = _exported(project, result, design)
+    exports, project, chosen = _exported(project, result, design)
     units = [(kind, *placed) for kind, at in chosen.units.items() for placed in at.items()]
     own = {name: pd.DataFrame(cells) for name, cells in exports.tables(project, chosen).items()}
     return own | {"units": pd.DataFrame(units, columns=["kind", "node", "units"])}
@@ -218,18 +218,18 @@ def geojson(project: Project, result: Result, design: int) -> dict[str, Any]:
     """The design's nodes and lines as a GeoJSON FeatureCollection."""
     from engine.exports.geojson import as_geojson
 
-    exports, chosen = _exported(project, result, design)
+    exports, project, chosen = _exported(project, result, design)
     grid = _grid(exports, project, chosen)
     if not exports.has_coordinates(project):
         raise InputError("Some nodes have no position, so there is no map. Give each one.")
-    return json.loads(as_geojson(grid, chosen, exports.origin(project)))
+    return json.loads(as_geojson(grid, chosen, exports.origin(project), project.site.distances))
 
 
 def to_pandapower(project: Project, result: Result, design: int) -> Any:
     """The design as a pandapower net, in its hour of greatest load. It needs pandapower."""
     from engine.exports.pandapower_file import pandapower_json
 
-    exports, chosen = _exported(project, result, design)
+    exports, project, chosen = _exported(project, result, design)
     text = pandapower_json(_grid(exports, project, chosen), project.name)
     try:
         import pandapower
@@ -294,12 +294,14 @@ def _refuse_unless_found_for(project: Project, result: Result) -> None:
         raise InputError("This result was found for other inputs. Give the project that was run.")
 
 
-def _exported(project: Project, result: Result, design: int) -> tuple[Exports, Design]:
-    from engine.studies.registry import FRONTS
+def _exported(project: Project, result: Result, design: int) -> tuple[Exports, Project, Design]:
+    """With the project as it was searched."""
+    from engine.studies.registry import FRONTS, STUDIES
 
     _refuse_unless_found_for(project, result)
     try:
-        return FRONTS[result.study].exports, result.designs[design]
+        searched = STUDIES[project.study].as_searched(project, result)
+        return FRONTS[result.study].exports, searched, result.designs[design]
     except (IndexError, TypeError):
         raise InputError(f"Choose a design by its index, from 0 to {result.size - 1}.") from None
 

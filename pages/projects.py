@@ -80,7 +80,16 @@ def layout(**_: str) -> ui.Element:
             study.title,
             dmc.Text(study.question, size="sm"),
             ui.hint(INTERFACES[key].example, flex=1),
-            dmc.Group(dmc.Button("Open the example", id=_action("Example", key))),
+            dmc.Group(
+                [
+                    dmc.Button("Open the example", id=_action("Example", key)),
+                    *(
+                        dmc.Button(label, id=_action("Example", name), variant="subtle", size="compact-sm")
+                        for name, label in INTERFACES[key].more_examples.items()
+                    ),
+                ],
+                gap="xs",
+            ),
             className="stretching",
         )
         for key, study in STUDIES.items()
@@ -147,7 +156,7 @@ def layout(**_: str) -> ui.Element:
 def act(_clicks: list[int | None]) -> None:
     pressed, projects = ui.pressed(), workspace.home().projects
     action, project_id = pressed["name"], pressed["project"]
-    if action == "Example":  # in place of a project, it names a study
+    if action == "Example":  # in place of a project, it names an example
         example = read_case(example_path(project_id)).project
         untouched = (
             s.id

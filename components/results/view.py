@@ -13,6 +13,7 @@ from engine.errors import isolated
 from engine.model.grid import Grid
 from engine.model.result import Design
 from engine.model.site import Origin
+from engine.studies.registry import STUDIES
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ class View(ABC):
     tabs: Mapping[str, str]
 
     def __init__(self, outcome: Outcome) -> None:
-        self.outcome, self.project = outcome, outcome.inputs
+        self.outcome = outcome
+        self.project = STUDIES[outcome.inputs.study].as_searched(outcome.inputs, outcome.result)
         self.currency = isolated(self.project.economics.currency)
 
     def design(self, choice: Choice) -> Design:

@@ -52,7 +52,9 @@ def files_of(view: View, choice: Choice) -> dict[str, Callable[[], bytes]]:
     if grid := view.grid(choice):
         files["pandapower.json"] = lambda: pandapower_json(grid, outcome.inputs.name).encode()
         if view.has_coordinates:
-            files["network.geojson"] = lambda: as_geojson(grid, view.design(choice), view.origin)
+            files["network.geojson"] = lambda: as_geojson(
+                grid, view.design(choice), view.origin, view.project.site.distances
+            )
     return files
 
 

@@ -1,5 +1,10 @@
-"""The plan of a site: its nodes, their names, and a scale bar."""
+"""The one map of a site: its ground, its nodes, their names, and a scale bar.
 
+assets/map.js adds tiles, details on a click, and a scale bar that follows the zoom.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,15 +17,83 @@ from components.widgets.plans import (
     Trace,
     bold,
     node_labels,
+    points,
     segments,
     wordings,
 )
 from engine.arrays import Floats
 from engine.model.project import Project
+from engine.model.site import Node, Origin, Site
 from engine.physics.geometry import node_index
 
 MOST_LABELS = 26
-_SITE_PX = 340, 400
+MOST_MARKERS = 400  # more are drawn as small outlines, which is much faster
+_SITE_PX = 520, 440
+_DOT_M = (-2, -2, 2, -2, 2, 2, -2, 2)
+# Line and fill. They are seen on the light and the dark page, and on tiles.
+_BUILDINGS = {
+    "Building": ("#158e9f", "rgba(21,142,159,0.45)"),
+    "No load yet": ("#7a8793", "rgba(141,153,163,0.45)"),
+    "Left out": ("#aab3bb", "rgba(170,179,187,0.08)"),
+    "Needs attention": ("#c1121f", "rgba(193,18,31,0.6)"),
+}
+_FAINT = ("#9aa5ae", "rgba(154,165,174,0.3)")
+
+
+@dataclass(frozen=True)
+class BaseMap:
+    """What lies under a site's nodes and under any design."""
+
+    traces: list[Trace] = field(default_factory=list)
+    corners: Floats = field(default_factory=lambda: np.empty((0, 2)))  # that must be in view
+    origin: Origin | None = None
+
+
+def lines_trace(paths: Iterable[Floats], **props: Any) -> Trace:
+    """Many lines or outlines as one trace, since Plotly's time goes by traces and markers."""
+    points = [point for path in paths for point in (*path.round(2).tolist(), (None, None))]
+    x, y = zip(*points, strict=True) if points else ([None], [None])
+    return {"x": list(x), "y": list(y), "mode": "lines", "hoverinfo": "skip", **props}
+
+
+def _areas(rings: Iterable[Floats], name: str, colours: tuple[str, str]) -> Trace:
+    closed = (np.vstack([ring, ring[:1]]) for ring in rings)
+    line = {"color": colours[0], "width": 1, "simplify": False}
+    return lines_trace(closed, name=name, fill="toself", fillcolor=colours[1], line=line)
+
+
+def base_map(site: Site, faulty: Collection[int] = (), is_faint: bool = False) -> BaseMap:
+    """`faulty` are rows of nodes. Under a design the buildings are faint."""
+
+    def kind(row: int, node: Node) -> str:
+        has_load = node.load or is_faint or node.junction or node.name == site.grid_node
+        usual = "Left out" if node.left_out else "Building" if has_load else "No load yet"
+        return "Needs attention" if row in faulty else usual
+
+    rings: dict[str, list[Floats]] = {name: [] for name in _BUILDINGS}
+    for row, node in enumerate(site.nodes):
+        has_dot = len(site.nodes) > MOST_MARKERS or node.left_out
+        if node.x_m is not None and node.y_m is not None and (node.outline_m or has_dot):
+            ring = np.reshape(node.outline_m or _DOT_M, (-1, 2))
+            rings[kind(row, node)].append(np.add(ring, (node.x_m, node.y_m)))
+    traces = []
+    if site.keep_out:
+        areas = (np.reshape(area.outline_m, (-1, 2)) for area in site.keep_out)
+        traces.append(_areas(areas, "Keep out", ("#d55e00", "rgba(213,94,0,0.16)")))
+    if site.roads:
+        roads = (np.reshape(road.points_m, (-1, 2)) for road in site.roads)
+        line = {"color": "rgba(160,150,130,0.5)", "width": 3}
+        traces.append(lines_trace(roads, name="Road", line=line))
+    traces += (
+        _areas(own, name, _FAINT if is_faint and name == "Building" else _BUILDINGS[name])
+        | {"showlegend": not (is_faint and name == "Building")}
+        for name, own in rings.items()
+        if own
+    )
+    corners = np.vstack([np.empty((0, 2)), *(ring for own in rings.values() for ring in own)])
+    return BaseMap(
+        traces, np.array([corners.min(0), corners.max(0)]) if len(corners) else corners, site.origin
+    )
 
 
 def frame_of(positions: Floats) -> tuple[Floats, Floats, float]:
@@ -38,9 +111,14 @@ def sheet_of(positions: Floats, size_px: tuple[int, int]) -> Sheet:
 
 
 def plan_figure(
-    traces: list[Trace], positions: Floats, fitted: bool, **layout: Any
+    traces: list[Trace], positions: Floats, fitted: bool, base: BaseMap | None = None, **layout: Any
 ) -> charts.Figure:
-    low, high, margin = frame_of(positions)
+    base = BaseMap() if base is None or fitted else base
+    low, high, margin = frame_of(np.vstack([positions, base.corners]))
+    if base.traces:  # outlines need no room for labels
+        low, high = low + 0.6 * margin, high - 0.6 * margin
+    origin = base.origin and [base.origin.longitude, base.origin.latitude]
+    meta = {"is_map": not fitted, "origin": origin} | layout.pop("meta", {})
     scale = 10 ** np.floor(np.log10(margin * 2.5))
     bar = {
         "type": "line",
@@ -62,12 +140,14 @@ def plan_figure(
         "font": {"size": 11},
     }
     return charts.figure(
-        traces,
+        [*base.traces, *traces],
+        meta=meta,
         xaxis=charts.NO_AXIS | {"range": [low[0], high[0]]},
         yaxis=charts.NO_AXIS | {"range": [low[1], high[1]], "scaleanchor": "x"},
         shapes=[bar | {"line": {"color": charts.MUTED, "width": 2}}],
         annotations=[note],
         legend=FIXED_LEGEND,
+        dragmode="pan",
         **layout,
     )
 
@@ -83,12 +163,19 @@ def name_traces(
 
 
 def node_traces(project: Project, positions: Floats, hovers: list[str]) -> list[Trace]:
+    """A building with an outline is its own mark, and a street's junctions need none."""
     site, traces = project.site, []
     roomy = len(site.nodes) <= MOST_LABELS
-    kinds = [
-        "Grid connection" if n.name == site.grid_node else "Junction" if n.junction else "Node"
-        for n in site.nodes
-    ]
+
+    def kind_of(node: Node) -> str:
+        if node.name == site.grid_node:
+            return "Grid connection"
+        is_of_street = node.junction and site.listed_routes_only
+        if node.outline_m or node.left_out or is_of_street or len(site.nodes) > MOST_MARKERS:
+            return ""
+        return "Junction" if node.junction else "Node"
+
+    kinds = list(map(kind_of, site.nodes))
     for kind, symbol, size in (
         ("Node", "circle", 11),
         ("Junction", "circle-open", 9),
@@ -98,7 +185,7 @@ def node_traces(project: Project, positions: Floats, hovers: list[str]) -> list[
         traces.append(
             {
                 "name": kind,
-                "showlegend": kind != "Node",
+                "showlegend": kind != "Node" and bool(rows),
                 "x": positions[rows, 0].tolist(),
                 "y": positions[rows, 1].tolist(),
                 "mode": "markers",
@@ -117,7 +204,10 @@ def node_traces(project: Project, positions: Floats, hovers: list[str]) -> list[
     return traces
 
 
-def site_plan(project: Project, positions: Floats, fitted: bool) -> charts.Figure:
+def site_plan(
+    project: Project, positions: Floats, fitted: bool, faulty: Collection[int] = ()
+) -> charts.Figure:
+    """`faulty` are the rows of the nodes that the checklist names."""
     site, index = project.site, node_index(project.site)
     traces = []
     for name, routes, line in (
@@ -126,9 +216,19 @@ def site_plan(project: Project, positions: Floats, fitted: bool) -> charts.Figur
     ):
         if pairs := [(index[r.start], index[r.end]) for r in routes if r.pair <= index.keys()]:
             traces.append(segments(pairs, positions, name=name, line=line))
-    labels = [wordings(node.name) for node in site.nodes]
-    names = name_traces(sheet_of(positions, _SITE_PX), project, positions, labels, set())
+    names = []
+    if len(site.nodes) <= MOST_LABELS:
+        labels = [wordings(node.name) for node in site.nodes]
+        names = name_traces(sheet_of(positions, _SITE_PX), project, positions, labels, set())
+    if faulty:  # a small building is easily missed
+        ring = {"symbol": "circle-open", "size": 24, "color": "#c1121f", "line": {"width": 2}}
+        traces.append(
+            points(positions[list(faulty)], [], hoverinfo="skip", mode="markers", marker=ring)
+        )
     hovers = [f"{bold(n.name)}<br>Load: {charts.text(n.load or 'none')}" for n in site.nodes]
     return plan_figure(
-        [*traces, *node_traces(project, positions, hovers), *names], positions, fitted
+        [*traces, *node_traces(project, positions, hovers), *names],
+        positions,
+        fitted,
+        base_map(site, faulty),
     )

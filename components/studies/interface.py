@@ -28,6 +28,7 @@ class StudyInterface:
     tabs: tuple[Tab, ...]
     views: Mapping[str, Callable[[Outcome], View]]  # by the key of each of its fronts
     example: str  # a sentence on the case in `data/<study>/`
+    more_examples: Mapping[str, str] = field(default_factory=dict)  # labels, by folder of `data/`
     starting_values: Mapping[str, Any] = field(default_factory=dict)  # of every new project
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)  # of a column's choices
     # The names of the profiles that it uses outside nodes and generators, each with what for.

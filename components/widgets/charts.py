@@ -92,6 +92,7 @@ def graph(content: Figure | None = None, height: int | str = 300, **props: Any) 
         "displaylogo": False,
         "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],  # assets/pictures.js adds two
     }
+    config["scrollZoom"] = props.pop("is_zoomed_by_wheel", False)
     return dcc.Graph(
         figure=content or blank(), config=config, responsive=True, style={"height": height}, **props
     )

@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.model.base import Model
 from engine.model.equipment import Material
 from engine.model.search import SearchSettings
-from engine.model.site import Route
+from engine.model.site import Distance, Node, Route
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,6 +83,13 @@ class History(Model):
     linkage: tuple[tuple[float, ...], ...] | None = None  # of the last population, as in scipy
 
 
+class Streets(Model):
+    """The routes that a map gave a search. A design's lines end at nodes and at these junctions."""
+
+    junctions: tuple[Node, ...]
+    routes: tuple[Distance, ...]  # each with its path
+
+
 class Result(Model):
     format: Literal[1] = 1
     study: str
@@ -101,6 +108,7 @@ class Result(Model):
     proven_gap: float | None = None
     notes: tuple[str, ...] = ()
     second_front: "Result | None" = None  # of the same run, on other objectives
+    streets: Streets | None = None
     follows: int | None = None  # the design of the first front that a second one builds on
 
     @property

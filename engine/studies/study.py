@@ -181,7 +181,7 @@ class Unwatched:
         return False
 
 
-def _stamped(result: AnyResult, stamp: Mapping[str, str]) -> AnyResult:
+def _stamped(result: AnyResult, stamp: Mapping[str, object]) -> AnyResult:
     """The result, and its second front, with the version and the fingerprint."""
     second = getattr(result, "second_front", None)
     update = {**stamp, **({"second_front": _stamped(second, stamp)} if second else {})}
@@ -189,11 +189,11 @@ def _stamped(result: AnyResult, stamp: Mapping[str, str]) -> AnyResult:
 
 
 @dataclass
-class _Stamping:
+class Stamping:
     """So that what remains of an interrupted run also says where it came from."""
 
     watcher: Watcher
-    stamp: Mapping[str, str]
+    stamp: Mapping[str, object]
 
     def report(self, progress: Progress) -> None:
         def stamped() -> Result | SweepResult | None:
@@ -216,6 +216,8 @@ class Study:
     search: Callable[[Project, SearchSettings, Watcher], Result | None]
     sweeps: tuple[str, ...] = ("algorithms",)
     opens_on_second_front: bool = False
+    # The project with the nodes and routes that a result's designs name.
+    as_searched: Callable[[Project, Result], Project] = lambda project, result: project
 
     def check(self, project: Project) -> list[Fault]:
         """All that stands in the way of a run."""
@@ -227,7 +229,7 @@ class Study:
             raise InputError(*faults)
         stamp = {"version": __version__, "fingerprint": self.fingerprint(project)}
         result = self.search(
-            project, with_defaults(project.search, self.algorithms), _Stamping(watcher, stamp)
+            project, with_defaults(project.search, self.algorithms), Stamping(watcher, stamp)
         )
         return result and _stamped(result, stamp)
 

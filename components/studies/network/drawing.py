@@ -6,6 +6,9 @@ import numpy as np
 
 from components.site.site_plan import (
     MOST_LABELS,
+    MOST_MARKERS,
+    BaseMap,
+    lines_trace,
     name_traces,
     node_traces,
     plan_figure,
@@ -36,7 +39,12 @@ _GENERATOR_MARKS = (
 
 
 def design_plan(
-    project: Project, positions: Floats, fitted: bool, design: Design, report: Report
+    project: Project,
+    positions: Floats,
+    fitted: bool,
+    design: Design,
+    report: Report,
+    base: BaseMap | None = None,
 ) -> charts.Figure:
     """Width shows the section, colour the peak loading, and dashes an existing cable."""
     index = node_index(project.site)
@@ -62,22 +70,46 @@ def design_plan(
         *node_traces(project, positions, hovers),
         *names,
     ]
-    return plan_figure(traces, positions, fitted, uirevision="design")
+    unmarked = [
+        row
+        for row, node in enumerate(project.site.nodes)
+        if not node.junction and (node.outline_m or len(index) > MOST_MARKERS)
+    ]
+    details = [[*positions[row].round(1).tolist(), hovers[row]] for row in unmarked]
+    if len(report.lines) > MOST_MARKERS:
+        middles = (_middle(path).round(1).tolist() for path in _paths(project, positions, report))
+        details += (
+            [*at, _cable_facts(line)] for at, line in zip(middles, report.lines, strict=True)
+        )
+    meta = {"details": details}
+    return plan_figure(traces, positions, fitted, base, uirevision="design", meta=meta)
+
+
+def _paths(project: Project, positions: Floats, report: Report) -> list[Floats]:
+    index = node_index(project.site)
+    return [
+        np.reshape(one.path_m, (-1, 2))
+        if one.path_m
+        else positions[[index[one.line.start], index[one.line.end]]]
+        for one in report.lines
+    ]
+
+
+def _middle(path: Floats) -> Floats:
+    return path[(len(path) - 1) // 2 : len(path) // 2 + 1].mean(axis=0)
 
 
 def _cables(sheet: Sheet, project: Project, positions: Floats, report: Report) -> list[Trace]:
-    index = node_index(project.site)
-    thickest = max(cable.mm2 for cable in project.cables.catalogue)
+    thickest = max(cable.mm2 for cable in project.cables.catalogue if cable.in_parallel == 1)
     widest_px = 8 if len(report.lines) <= 60 else 5
-    pairs = [(index[line.line.start], index[line.line.end]) for line in report.lines]
     groups = defaultdict(list)
-    for line, pair in zip(report.lines, pairs, strict=True):
-        width = round(2 * (1 + (widest_px - 1) * (line.cable.mm2 / thickest) ** 0.7)) / 2
-        groups[loading_class(line.loading), width, line.existing].append(pair)
+    paths = _paths(project, positions, report)
+    for line, path in zip(report.lines, paths, strict=True):
+        width = round(2 * (1 + (widest_px - 1) * min(line.cable.mm2 / thickest, 2) ** 0.7)) / 2
+        groups[loading_class(line.loading), width, line.existing].append(path)
     traces = [
-        segments(
+        lines_trace(
             members,
-            positions,
             showlegend=False,
             line={"color": kind[2], "width": width, "dash": "8px,3px" if existing else "solid"},
         )
@@ -90,17 +122,21 @@ def _cables(sheet: Sheet, project: Project, positions: Floats, report: Report) -
     if any(line.existing for line in report.lines):
         keys.append(("Existing", {"color": charts.MUTED, "width": 3, "dash": "8px,3px"}))
     traces += [segments([], positions, name=name, line=line) for name, line in keys]
+    if len(paths) > MOST_MARKERS:
+        return traces
     labels = [
-        "" if line.loading is None or len(pairs) > MOST_LABELS else f"{line.loading:.0%}"
+        "" if line.loading is None or len(paths) > MOST_LABELS else f"{line.loading:.0%}"
         for line in report.lines
     ]
     ends = [[line.line.start, line.line.end] for line in report.lines]
+    # A label stands on the middle piece of its path.
+    pieces = np.reshape([path[(len(path) - 2) // 2 :][:2] for path in paths], (-1, 2))
     return [
         *traces,
         line_labels(
             sheet,
-            pairs,
-            positions,
+            [(2 * at, 2 * at + 1) for at in range(len(paths))],
+            pieces,
             labels,
             [_cable_facts(line) for line in report.lines],
             customdata=ends,

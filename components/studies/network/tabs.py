@@ -1,5 +1,7 @@
 """The Site page's tabs for the cable network."""
 
+from collections import defaultdict
+
 import dash_mantine_components as dmc
 from dash import Input, State, callback, html, set_props
 
@@ -44,6 +46,7 @@ def cables(project: Project) -> ui.Element:
     costs = fields(
         project,
         "cables.install_cost_per_m",
+        "cables.off_road_cost_per_m",
         "cables.conductor_temperature_c",
         "cables.resistivity_ohm_mm2_per_m",
         "cables.aluminium_resistivity_ohm_mm2_per_m",
@@ -62,7 +65,8 @@ def routes(project: Project) -> ui.Element:
         "Distances",
         ui.hint(
             "A pair that is not listed takes the straight line between its positions. With no "
-            "positions, it cannot be joined."
+            "positions, it cannot be joined. On a map with roads, cables follow those, and a pair "
+            "that is listed here is one more route."
         ),
         table(project, "site.distances", "a distance", 14),
     )
@@ -97,11 +101,11 @@ def add_aluminium(_clicks: int, project_id: str) -> None:
 
 
 def _balance(project: Project) -> ui.Element:
-    demands = [
-        node.load_scale * project.profiles[node.load].power_kw.values
-        for node in project.site.nodes
-        if node.load in project.profiles
-    ]
+    scales: dict[str, float] = defaultdict(float)
+    for node in project.site.nodes:
+        if node.load in project.profiles and not node.left_out:
+            scales[node.load] += node.load_scale
+    demands = [scale * project.profiles[name].power_kw.values for name, scale in scales.items()]
     series = (
         {"All loads": sum(demands[1:], demands[0])} if len({len(d) for d in demands}) == 1 else {}
     )

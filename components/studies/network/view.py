@@ -10,6 +10,7 @@ from components.results.view import Choice, Headline, View, action_id, units_tab
 from components.runs import launcher, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
+from components.site.site_plan import base_map
 from components.studies.network import what_if_form
 from components.studies.network.ac_check import ac_panels
 from components.studies.network.drawing import design_plan
@@ -48,6 +49,7 @@ class NetworkView(View):
         super().__init__(outcome)
         self.analyst = Analyst(Layout(self.project))
         self.positions, self.fitted = drawing_positions_m(self.project.site)
+        self.base_map = base_map(outcome.inputs.site, is_faint=True)
         self.to_year = yearly_factor(self.project)
 
     def design(self, choice: Choice) -> Design:
@@ -73,7 +75,7 @@ class NetworkView(View):
         project_id = self.outcome.run.project_id
         if action != WHOLE_RANGE:
             return self._as_feeder(project_id, choice)
-        whole = with_value(self.project, "search.whole_range", True)
+        whole = with_value(self.outcome.inputs, "search.whole_range", True)
         launcher.start_run(project_id, whole, ", the whole range")
         return project_id
 
@@ -90,7 +92,7 @@ class NetworkView(View):
             name = (
                 f"{self.project.name[: LONGEST_NAME - 30]}, design {choice.index + 1} as a feeder"
             )
-            return projects.add(with_value(as_feeder(self.project), "name", name))
+            return projects.add(with_value(as_feeder(self.outcome.inputs), "name", name))
         projects.change(project_id, as_feeder)
         return project_id
 
@@ -175,7 +177,7 @@ class NetworkView(View):
             explorer.against_front(self.outcome, point)
             if point
             else self.against_first_best(choice) + self._in_money(choice.index),
-            design_plan(self.project, self.positions, self.fitted, design, report),
+            design_plan(self.project, self.positions, self.fitted, design, report, self.base_map),
             [self._limits_note(report)],
             point and (point[0], point[1] * self.to_year),
         )
@@ -208,7 +210,10 @@ class NetworkView(View):
         ]
 
     def materials(self, choice: Choice) -> Table:
-        items = bill_of_materials(self.report(choice).lines, self.project.cables.install_cost_per_m)
+        cables = self.project.cables
+        items = bill_of_materials(
+            self.report(choice).lines, cables.install_cost_per_m, cables.off_road_extra_per_m
+        )
         columns = {
             "Item": None,
             "Length, m": ",.1f",
@@ -300,14 +305,19 @@ class NetworkView(View):
 
 
 def bill_of_materials(
-    lines: Sequence[LineReport], install_cost_per_m: float
+    lines: Sequence[LineReport], install_cost_per_m: float, off_road_extra_per_m: float = 0.0
 ) -> list[tuple[str, float, float, float]]:
     """Name, metres, price and cost. The costs add up to the rounded total."""
     metres: dict[tuple[str, float], float] = defaultdict(float)
     for line in sorted(lines, key=lambda line: (line.cable.material, line.cable.mm2)):
         if not line.existing:
             metres[line.cable.label, line.cable.price_per_m] += line.length_m
-    metres["Trenching and laying", install_cost_per_m] = sum(metres.values())
+    off_road_m = sum(line.off_road_m for line in lines if not line.existing)
+    metres["Trenching and laying", install_cost_per_m] = sum(metres.values()) - off_road_m
+    if off_road_m:
+        metres["Trenching and laying off the road", install_cost_per_m + off_road_extra_per_m] = (
+            off_road_m
+        )
     if kept_m := sum(line.length_m for line in lines if line.existing):
         metres["Existing cables, already paid for", 0.0] = kept_m
     costs = adding_up([length_m * price for (_, price), length_m in metres.items()], 2)

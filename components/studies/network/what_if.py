@@ -59,7 +59,9 @@ def change(
     if action == "Move one unit":
         edit: dict[str, Any] = {"from": source, "to": target, "kind": kind}
     else:
-        cable = next((c for c in outcome.inputs.cables.catalogue if c.label == label), None)
+        cable = next(
+            (c for c in view_of(outcome).project.cables.catalogue if c.label == label), None
+        )
         edit = {"from": start, "to": end} | (
             cable.model_dump(include={"mm2", "material"}) if cable else {}
         )

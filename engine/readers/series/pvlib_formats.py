@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.readers.series.sources import Source
 from engine.readers.tables.table import Table, table_of
 
-_HEADINGS = {
+HEADINGS = {  # by pvlib's names
     "ghi": "GHI (W/m²)",
     "dni": "DNI (W/m²)",
     "dhi": "DHI (W/m²)",
@@ -48,7 +48,7 @@ def _through_file(read: Callable[[str], Any], text: str, encoding: str) -> Any:
 def _columns(data: Any) -> dict[str, Any]:
     own = {
         ours: [f"{v:.6e}" for v in data[theirs]]
-        for theirs, ours in _HEADINGS.items()
+        for theirs, ours in HEADINGS.items()
         if theirs in data
     }
     return {"time": data.index.strftime("%Y-%m-%d %H:%M")} | own

@@ -25,7 +25,7 @@ def loads_of(project: Project) -> list[tuple[str, float]]:
         *(g.profile for g in project.generators),
         *(name for name, profile in project.profiles.items() if profile.role == "output"),
     }
-    placed = [(node.load, node.load_scale) for node in project.site.nodes if node.load]
+    placed = [(n.load, n.load_scale * (not n.left_out)) for n in project.site.nodes if n.load]
     return placed or [(name, 1.0) for name in project.profiles if name not in outputs]
 
 

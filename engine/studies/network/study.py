@@ -33,11 +33,14 @@ from engine.studies.network.lifetime import (
     yearly_factor,
 )
 from engine.studies.network.problem import NetworkProblem
+from engine.studies.network.streets.as_searched import as_searched, find_streets
+from engine.studies.network.streets.checks import map_faults
 from engine.studies.study import (
     CURRENCY,
     AlgorithmInfo,
     FrontInfo,
     Measure,
+    Stamping,
     Study,
     Watcher,
     assemble_result,
@@ -109,6 +112,16 @@ def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Res
         lambda: _why_nothing_fits(layout, archive),
     )
     return result()
+
+
+def _search_on_streets(
+    project: Project, settings: SearchSettings, watcher: Watcher
+) -> Result | None:
+    """The result keeps its streets, so that it opens whatever a later version would route."""
+    streets = find_streets(project.site)
+    stamp = {"streets": streets}
+    result = _search(as_searched(project, streets), settings, Stamping(watcher, stamp))
+    return result and result.model_copy(update=stamp)
 
 
 def _offered(problem: NetworkProblem, archive: Archive) -> Ints:
@@ -214,7 +227,8 @@ NETWORK = Study(
         "limits",
         "economics",
     ),
-    input_faults=_faults,
-    search=_search,
+    input_faults=lambda project: map_faults(project, _faults),
+    search=_search_on_streets,
+    as_searched=lambda project, result: as_searched(project, result.streets),
     sweeps=("algorithms", "alone", "combinations", "prey"),
 )

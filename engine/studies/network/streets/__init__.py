@@ -1,0 +1,1 @@
+"""Candidate routes for cables along the roads of a map."""
