@@ -7,6 +7,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.online import service
 from engine.online.places import Point
+from engine.readers.series.pvlib_formats import HEADINGS
 
 PVGIS = service.Service(
     "PVGIS",
@@ -23,13 +24,7 @@ NASA_POWER = service.Service(
     "CSV of one year, for Renewable Energy, with ALLSKY_SFC_SW_DWN, T2M and WS10M. Then drop it "
     "on this page.",
 )
-_HEADINGS = {
-    "ghi": "GHI (W/m²)",
-    "dni": "DNI (W/m²)",
-    "dhi": "DHI (W/m²)",
-    "temp_air": "Temperature (°C)",
-    "wind_speed": "Wind speed 10 m (m/s)",
-}
+_HEADINGS = {name: heading for name, heading in HEADINGS.items() if name != "ghi_clear"}
 _NASA_POWER_LAG = timedelta(days=183)  # its final sunshine comes "within a few months"
 
 
