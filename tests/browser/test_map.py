@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from engine.model.project import Project
 from engine.storage.home import Home
 from tests.browser.planner import Planner
-from tests.support.maps import box, mapped
+from tests.support.mapped_sites import box, mapped
 from tests.support.servers import serving
 
 HOUSES = [(x, y, box(6, 5)) for x in (40, 80, 120) for y in (-20, 20)]

@@ -10,7 +10,7 @@ from engine.model.result import Result
 from engine.readers.maps.positions import in_metres
 from engine.studies.network.streets.as_searched import find_streets
 from engine.studies.registry import STUDIES
-from tests.support.maps import box, mapped, random_map
+from tests.support.mapped_sites import box, mapped, random_map
 from tests.support.sites import changed, optimize
 
 MAIN_STREET = (0, 0, 200, 0, 200, 100)
