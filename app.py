@@ -77,6 +77,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.add_argument("--sheet", help="of a workbook")
     inspect.add_argument("--decimal", choices=["point", "comma"])
+    inspect.add_argument("--crs", help="of a map: an EPSG code, or local for a plan in metres")
+    inspect.add_argument(
+        "--clip", nargs=4, type=float, metavar=("WEST", "SOUTH", "EAST", "NORTH"), help="in degrees"
+    )
+    inspect.add_argument(
+        "--smallest-building", dest="smallest_building_m2", type=float, metavar="M2", help="in m²"
+    )
     inspect.add_argument(
         "--answer", action="append", default=[], help="the setting of an answer to a question"
     )
@@ -120,6 +127,7 @@ def _dispatch(args: argparse.Namespace) -> None:
         choices = _given(
             args, "unit", "columns", "step_min", "time_zone", "stamps", "sheet", "decimal"
         )
+        choices |= _given(args, "crs", "clip", "smallest_building_m2")
         commands.inspect_file(args.file, choices, args.answer)
 
 

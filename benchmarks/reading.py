@@ -1,4 +1,4 @@
-"""Reading a year of quarter-hours for 50 nodes, and ten times that, beside pandas.
+"""Reading a year of quarter-hours for 50 nodes, and ten times that, beside pandas; and maps.
 
 python -m benchmarks.reading
 """
@@ -9,9 +9,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from benchmarks.common import print_table, seconds_of
-from engine.readers.files import read_series_file
+from engine.model.project import Project
+from engine.readers.files import read_series_file, read_site_file
+from engine.readers.maps.merge_site import with_site
+from tests.support import maps
 
 
 def quarter_hours(nodes: int, european: bool) -> bytes:
@@ -48,8 +52,31 @@ def _rows() -> Iterator[list[object]]:
         ]
 
 
+def _to_project(raw: bytes) -> None:
+    with_site(Project(name="Benchmark"), read_site_file(raw), None)
+
+
+def _map_rows() -> Iterator[list[object]]:
+    corners = [(20 * column, 20 * row) for row in range(100) for column in range(100)]
+    town = [(shapely.box(x, y, x + 8, y + 6), {"building": "house"}) for x, y in corners]
+    for name, write in (
+        ("GeoJSON", maps.geojson_of),
+        ("KML", maps.kml_of),
+        (".osm", maps.osm_of),
+        (".osm.pbf", maps.pbf_of),
+        ("WKT", partial(maps.wkt_of, prefix="SRID=4326;")),
+    ):
+        raw = write(town)
+        yield [
+            name,
+            f"{len(raw) / 1e6:.1f} MB",
+            f"{seconds_of(partial(_to_project, raw), 3):.1f} s",
+        ]
+
+
 def main() -> None:
     print_table(["A year of quarter-hours", "Size", "Reefgrid", "pandas, told the format"], _rows())
+    print_table(["10,000 buildings", "Size", "Into a project"], _map_rows())
 
 
 if __name__ == "__main__":

@@ -25,6 +25,7 @@ from engine.model.base import revised
 from engine.model.project import Project
 from engine.readers.files import AnyReading, read_file
 from engine.readers.grids.grid_reading import GridReading
+from engine.readers.maps.clipping import TooLargeError
 from engine.readers.maps.merge_site import suggest_grid_node, with_site
 from engine.readers.maps.site_reading import SiteReading
 from engine.readers.options import ReadOptions
@@ -146,8 +147,11 @@ def show_reading(
         extend = "block" if is_partial else "none"
         return dmc.Stack([asked, shown], gap="xs"), bool(refusal), extend, refusal
     except InputError as error:
-        asked = questions.first_question([], "answers" in file)
-        return dmc.Stack([preview.of_refusal(error), asked], gap="xs"), True, "none", ""
+        # A map that is too large is still drawn, so that the planner can choose a part of it.
+        reading = sample = error.sample if isinstance(error, TooLargeError) else None
+        asked = questions.first_question(sample.questions if sample else [], "answers" in file)
+        drawn = site_preview.of_sample(sample) if sample else None
+        return dmc.Stack([preview.of_refusal(error), asked, drawn], gap="xs"), True, "none", ""
     finally:
         read_options.show_found(reading)
 
@@ -183,6 +187,29 @@ def answer(_answers: list[int | None], _forget: int | None, files: list[File]) -
     if pressed != questions.FORGET:
         files[0]["answers"] = [*earlier, questions.options_of(pressed)]
     set_props(_FILES, {"data": files})
+
+
+@callback(
+    Input(site_preview.layer_id(ALL, ALL), "value"),
+    State(site_preview.layer_id(ALL, ALL), "id"),
+    State(_FILES, "data"),
+    prevent_initial_call=True,
+)
+def choose_layers(roles: list[str], identities: list[dict[str, str]], files: list[File]) -> None:
+    if files and (changed := site_preview.changed_layers(roles, identities)):
+        files[0]["answers"] = [*files[0].get("answers", []), {"layers": changed}]
+        set_props(_FILES, {"data": files})
+
+
+@callback(
+    Input(site_preview.PLAN, "selectedData", allow_optional=True),
+    State(site_preview.ORIGIN, "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+def clip_to_box(selection: dict[str, Any] | None, origin: list[float] | None) -> None:
+    if selection and "range" in selection:
+        clip = site_preview.clip_text(selection["range"], origin)
+        set_props(read_options.option_id("clip"), {"value": clip})
 
 
 _FORM = (

@@ -18,7 +18,9 @@ from engine.readers.maps.site_reading import SiteReading
 from engine.readers.options import ReadOptions
 
 _OF_SERIES = ("unit", "step_min", "stamps", "time_zone", "site_utc_offset_h", "date_order")
-_OPTIONS = (*_OF_SERIES, "coordinates", "decimal", "sheet")
+_OF_MAPS = ("crs", "clip", "smallest_building_m2")
+_OF_TABLES = ("decimal", "sheet")
+_OPTIONS = (*_OF_SERIES, "coordinates", *_OF_TABLES, *_OF_MAPS)
 
 
 def option_id(name: Any) -> dict[str, Any]:
@@ -57,7 +59,7 @@ def options_of(
     answers: Sequence[dict[str, Any]] = (),
 ) -> ReadOptions:
     """What is typed in the fields overrules the answers."""
-    given = {name: v for name, v in zip(_OPTIONS, values, strict=True) if v not in (None, "")}
+    given = {name: v for name, v in zip(_OPTIONS, values, strict=False) if v not in (None, "")}
     known_h = project.weather.station.utc_offset_h if project.weather else None
     try:
         answered = reduce(ReadOptions.updated, answers, ReadOptions())
@@ -74,12 +76,14 @@ def show_found(reading: AnyReading | None) -> None:
     found: dict[str, object] = {}
     hidden: tuple[str, ...] = ()
     if isinstance(reading, SiteReading):
-        found, hidden = {"coordinates": reading.unit}, _OF_SERIES
+        found = {"coordinates": reading.unit, "crs": reading.crs}
+        found |= {"clip": "West, south, east, north", "smallest_building_m2": "Keep all"}
+        hidden = (*_OF_SERIES, *_OF_TABLES * bool(reading.layers and reading.row_word != "Line"))
     elif isinstance(reading, GridReading):
-        hidden = (*_OF_SERIES, "coordinates")
+        hidden = (*_OF_SERIES, "coordinates", *_OF_MAPS)
     elif reading:
         offset_h = reading.station.utc_offset_h
-        hidden = ("coordinates",) if reading.unit else ("coordinates", "unit")
+        hidden = ("coordinates", *_OF_MAPS, *([] if reading.unit else ["unit"]))
         found = {
             "unit": f"{reading.unit}, a guess" if reading.unit_is_guess else reading.unit,
             "step_min": f"{reading.step_min:g}",

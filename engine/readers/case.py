@@ -15,9 +15,12 @@ from engine.model.equipment import AMPACITY_A
 from engine.model.grid import Grid
 from engine.model.project import Project
 from engine.model.series import HOURS_PER_YEAR, MOST_HOURS, Series
-from engine.model.site import Profile, Weather
+from engine.model.site import Profile, Site, Weather
 from engine.readers.files import read_file, read_series_file, read_site_file
 from engine.readers.grids.grid_reading import GridReading
+from engine.readers.maps.case_map import CaseMap, map_keys
+from engine.readers.maps.merge_site import with_credit
+from engine.readers.maps.site_reading import SiteReading
 from engine.readers.options import ReadOptions
 from engine.readers.questions import Question, refuse_if_open
 from engine.readers.series.reading import Channel, Reading
@@ -42,7 +45,8 @@ class Case:
         place = fault.place
         if len(place) > 1 and place[0] == "site" and place[1] in self.origins:
             file, lines = self.origins[str(place[1])]
-            where = f', line {lines[int(place[2])]}, column "{place[3]}"' if place[2:] else ""
+            is_in_file = place[2:] and int(place[2]) < len(lines)  # a map's grid node is not
+            where = f', line {lines[int(place[2])]}, column "{place[3]}"' if is_in_file else ""
             return Fault(f"{file}{where}: {fault.message}")
         return Fault(f"{self.path}: {fault}")
 
@@ -96,7 +100,8 @@ def case_of(
         site = _section(spec, "site")
         files = validated(_Files, _take(site, _Files), at=("site",))
         _expand_sections(_section(spec, "cables"))
-        answers = _answers(spec, files)
+        wanted_map = _case_map(spec, has_nodes=bool(files.nodes or site.get("nodes")))
+        answers = _answers(spec, files, wanted_map)
         spec.setdefault("name", path.parent.name or path.stem)
 
     origins = {}
@@ -104,8 +109,7 @@ def case_of(
         if name := getattr(files, key):
             file = path.parent / name
             with naming(file):
-                reading = read_site_file(read(file), answers.get(name))
-                _refuse_if_open(reading.questions, name)
+                reading = _site_file(read(file), name, answers.get(name, ReadOptions()))
                 if key == "distances" and not reading.distances:
                     raise InputError(
                         'It has no distances. Head its columns "from", "to" and "length_m".'
@@ -114,9 +118,22 @@ def case_of(
             if key == "nodes":
                 site["nodes"], origin = reading.placed()
                 site.setdefault("origin", origin)
+                _add_credit(spec, reading)
             else:
                 site["distances"] = reading.distances
             origins[key] = file, reading.lines
+    maps = {}
+    for name, roles in wanted_map.roles_by_file().items():
+        file, options = path.parent / name, answers.get(name, ReadOptions())
+        with naming(file):
+            maps[name] = _map_file(read(file), name, options.updated({"read_for": roles}))
+        warnings += (f"{file.name}: {note}" for note in maps[name].notes())
+        _add_credit(spec, maps[name])
+        if "buildings" in roles:
+            origins["nodes"] = file, maps[name].lines
+    if maps:
+        with naming(path):
+            site |= map_keys(wanted_map, validated(Site, site, at=("site",)), maps.values())
     with naming(path):
         grid = validated(Grid, _section(spec, "grid"), at=("grid",))
     for name in _each(files.network):
@@ -161,9 +178,50 @@ def case_of(
         return Case(validated(Project, spec), list(dict.fromkeys(warnings)), origins, path)
 
 
-def _answers(spec: dict[str, Any], files: _Files) -> dict[str, ReadOptions]:
+def _case_map(spec: dict[str, Any], has_nodes: bool) -> CaseMap:
+    wanted = validated(CaseMap, _section(spec, "map"), at=("map",))
+    del spec["map"]
+    if wanted.buildings and has_nodes:
+        raise InputError(Fault("[site] has nodes too. Keep one of the two.", ("map", "buildings")))
+    if not wanted.buildings and (wanted.grid or wanted.load):
+        message = "Name the file of the buildings, which grid and load are for."
+        raise InputError(Fault(message, ("map", "buildings")))
+    return wanted
+
+
+def _site_file(raw: bytes, name: str, options: ReadOptions) -> SiteReading:
+    reading = read_site_file(raw, options.updated({"read_for": ["buildings"]}))
+    # Cases of release 1.0 have GeoJSON in plain metres, and say nothing of it.
+    is_plan = reading.format == "GeoJSON" and reading.degrees is None
+    asked = [q for q in reading.questions if not (is_plan and "crs" in q.answers[0].options)]
+    _refuse_if_open(asked, name)
+    if not reading.nodes:
+        raise InputError("It has no points or outlines. Export the buildings as one of those.")
+    return reading
+
+
+def _map_file(raw: bytes, name: str, options: ReadOptions) -> SiteReading:
+    reading = read_site_file(raw, options)
+    _refuse_if_open(reading.questions, name)
+    found = {"buildings": reading.nodes, "roads": reading.roads, "keep-out": reading.keep_out}
+    for role in options.read_for:
+        if not found.get(role):
+            missing = f"Nothing in it was read as {role}."
+            if role == "buildings" or not reading.layers:
+                raise InputError(f"{missing} Name another file, or set its layers under [reading].")
+            reading.warnings.append(missing)
+    return reading
+
+
+def _add_credit(spec: dict[str, Any], reading: SiteReading) -> None:
+    if reading.credit and isinstance(credit := spec.get("credit", ""), str):
+        spec["credit"] = with_credit(credit, reading.credit)
+
+
+def _answers(spec: dict[str, Any], files: _Files, wanted_map: CaseMap) -> dict[str, ReadOptions]:
     """What the case says of how each of its files is read."""
     named = {name for _, names in files for name in _each(names or ())}
+    named |= wanted_map.roles_by_file().keys()
     said = _section(spec, "reading")
     del spec["reading"]
     if unknown := said.keys() - named:

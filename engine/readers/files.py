@@ -17,9 +17,10 @@ from engine.readers.grids.grid_tables import is_grid_table, read_grid_table
 from engine.readers.grids.matpower import is_matpower, read_matpower
 from engine.readers.grids.pandapower_json import is_pandapower, read_pandapower
 from engine.readers.maps.geojson import is_geojson, read_geojson
-from engine.readers.maps.kml import is_kml, kml_features
+from engine.readers.maps.map_files import binary_map, read_maps, xml_map, zipped_maps
 from engine.readers.maps.site_reading import SiteReading
 from engine.readers.maps.site_tables import is_site_table, read_site_table
+from engine.readers.maps.wkt_table import is_wkt_table, read_wkt_table, without_srids
 from engine.readers.options import ReadOptions
 from engine.readers.questions import Question
 from engine.readers.series.epw import epw_table, is_epw
@@ -118,11 +119,15 @@ def _open(
     refuse_if_large(len(raw))
     warnings: list[str] = []
     if is_zip(raw):
+        if maps := zipped_maps(raw, warnings):
+            return read_maps(maps, options, warnings)
         raw = only_member(raw, LARGEST_UNPACKED_BYTES) or raw
         refuse_if_large(len(raw))
     if is_workbook(raw):
         rows = workbook_rows(raw, options.sheet, warnings, questions)
         return _from_rows(rows, "", options, expect_site, warnings)
+    if one_map := binary_map(raw):
+        return read_maps([one_map], options, warnings)
     refuse_foreign(raw)
     text = decode(raw, warnings)
     if re.match(r"\s*(\{|\[\s*[-\d{][^\]]*?,)", text[:1000]):
@@ -135,8 +140,8 @@ def _open(
     elif is_matpower(text):
         return read_matpower(text, warnings)
     elif re.match(r"\s*<[?!a-zA-Z]", text[:1000]) and text.rstrip().endswith(">"):
-        if is_kml(text):
-            return replace(read_geojson(kml_features(text), warnings, options), format="KML")
+        if one_map := xml_map(text):
+            return read_maps([one_map], options, warnings)
         if "IntervalReading" not in text and has_markup_table(text):
             return _from_rows(markup_rows(text), "", options, expect_site, warnings)
         table, source = green_button_table(text)
@@ -145,7 +150,7 @@ def _open(
     elif found := pvlib_table(text):
         table, source = found
     else:
-        separator = find_separator(text)
+        separator = find_separator(without_srids(text))
         return _from_rows(text_rows(text, separator), separator, options, expect_site, warnings)
     source.warnings += warnings
     return table, source
@@ -161,6 +166,8 @@ def _from_rows(
     head = list(islice(rows, _HEAD_ROWS))
     if expect_site is None and is_grid_table(head):
         return read_grid_table(head, rows, options, warnings)
+    if expect_site is not False and is_wkt_table(head):
+        return read_wkt_table(head, rows, options, warnings)
     if not is_srw(head) and (is_site_table(head) if expect_site is None else expect_site):
         return read_site_table(head, rows, options, warnings)
     if is_nem12(head):

@@ -6,7 +6,15 @@ from engine.errors import InputError
 
 _TO_CSV = "Export it as CSV."
 _TO_GRID = "Export the grid as a MATPOWER case, pandapower JSON, or tables of buses and lines."
+_TO_MAP = "Export the map as GeoJSON, a GeoPackage or a zipped shapefile."
+_XML_ROOT = rb"\A[^<]{0,9}(<[?!][^>]*>\s*)*<(\w+:)?"
 _FOREIGN = (
+    (_XML_ROOT + rb"(OGR)?VRTData", "a VRT file, which only links to other files", _TO_MAP),
+    (_XML_ROOT + rb"gpx[\s>]", "a GPX file", _TO_MAP),
+    (_XML_ROOT + rb"FeatureCollection[\s>]", "a GML file", _TO_MAP),
+    (rb"\A\s*\{\s*\"type\"\s*:\s*\"Topology\"", "a TopoJSON file", _TO_MAP),
+    (rb"\Afgb\x03", "a FlatGeobuf file", _TO_MAP),
+    (rb"\A(AC10\d\d\x00|\s*0\s+SECTION\s)", "a CAD drawing", _TO_MAP),
     (rb"(?im)^[ \t]*new +(object=)?\"?(circuit|line\w*|load)\.", "an OpenDSS script", _TO_GRID),
     (rb"(?m)^[ \t]*(object \w+(:\S*)? *\{|module powerflow)", "a GridLAB-D model", _TO_GRID),
     (rb"(?i)PSS.{0,4}E-\d|END OF BUS DATA", "a PSS/E file", _TO_GRID),

@@ -1,12 +1,36 @@
 """What a planner can say of a file: corrections of its guesses, and answers to its questions."""
 
+import re
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
 
 from engine.model.base import Model, revised, setting
 
 Role = Literal["load", "output", "ghi", "dni", "dhi", "plane", "temperature", "wind", "unused"]
 PowerUnit = Literal["W", "kW", "MW", "Wh", "kWh", "MWh"]
+LayerRole = Literal["buildings", "roads", "keep-out", "unused"]
+Box = tuple[float, float, float, float]  # west, south, east and north
+
+
+def _as_code(given: object) -> str:
+    """Never a definition, which could name a file."""
+    code = re.fullmatch(r"(?:(EPSG|ESRI)[: ]*)?(\d{4,6})|LOCAL", str(given).strip().upper())
+    if not code:
+        raise ValueError('Enter an EPSG code, such as 32636, or "local" for a plan in metres.')
+    return f"{code[1] or 'EPSG'}:{code[2]}" if code[2] else "local"
+
+
+def _as_box(given: Any) -> Box:
+    try:
+        sides = re.findall(r"[^\s,;\[\]]+", given) if isinstance(given, str) else given
+        west, south, east, north = map(float, sides)
+    except (TypeError, ValueError):
+        raise ValueError("Enter four numbers: west, south, east and north.") from None
+    if not (west < east and south < north):
+        raise ValueError("Enter west, south, east and north, with west and south the smaller.")
+    return west, south, east, north
 
 
 class ReadOptions(Model):
@@ -76,6 +100,29 @@ class ReadOptions(Model):
     )
     outliers: Literal["keep", "leave out"] | None = setting(
         None, "Outliers", "Keep or leave out values and positions that are out of all proportion."
+    )
+    crs: Annotated[str, BeforeValidator(_as_code)] | None = setting(
+        None,
+        "Coordinate system",
+        'Enter the EPSG code of the positions, such as 32636, or "local" for a plan in metres.',
+    )
+    clip: Annotated[Box, BeforeValidator(_as_box)] | None = setting(
+        None,
+        "Clip to",
+        "Only what lies within west, south, east and north is read. They are in degrees, or in "
+        "metres for a plan with no place on Earth.",
+    )
+    smallest_building_m2: float | None = setting(
+        None,
+        "Smallest building",
+        "A building with a smaller outline, such as a shed, is left out.",
+        "m²",
+        ge=0,
+        le=1e6,
+    )
+    layers: dict[str, LayerRole] = setting({}, "Layers", "This says what each layer of a map is.")
+    read_for: tuple[LayerRole, ...] = setting(
+        (), "Read for", "The map is read for these alone, as the table [map] of a case names it."
     )
 
     def updated(self, changes: Mapping[str, Any]) -> "ReadOptions":

@@ -4,16 +4,25 @@ import numpy as np
 
 from engine.arrays import Floats
 
-_EQUATOR_M = 6_378_137.0  # WGS 84
-_ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
+_TO_SPACE = "+proj=pipeline +step +proj=cart +ellps=WGS84"
+
+
+def _transformed(points: Floats, pipeline: str) -> Floats:
+    """Rows of three coordinates, which are NaN where a point is."""
+    from pyproj import Transformer
+
+    rows = np.asarray(points, float).reshape(-1, 2)
+    first, second = rows.T.tolist()  # pyproj would take an array of one number for a scalar
+    axes = Transformer.from_pipeline(pipeline).transform(first, second, [0.0] * len(rows))
+    return np.where(np.isnan(rows).any(axis=1, keepdims=True), np.nan, np.column_stack(axes))
+
+
+def _at(origin: Floats) -> str:
+    return f"+ellps=WGS84 +lon_0={origin[0]:.14f} +lat_0={origin[1]:.14f}"
 
 
 def in_space_m(degrees: Floats) -> Floats:
-    longitude, latitude = np.radians(degrees).T
-    radius = _EQUATOR_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-    flat = radius * np.cos(latitude)
-    height = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
-    return np.array([flat * np.cos(longitude), flat * np.sin(longitude), height]).T
+    return _transformed(degrees, _TO_SPACE)
 
 
 def in_metres(degrees: Floats, origin: Floats) -> Floats:
@@ -21,14 +30,14 @@ def in_metres(degrees: Floats, origin: Floats) -> Floats:
 
     Within 100 km of it, distances are right to about a part in 10,000.
     """
-    longitude, latitude = np.radians(origin)
-    east = [-np.sin(longitude), np.cos(longitude), 0]
-    north = [
-        -np.sin(latitude) * np.cos(longitude),
-        -np.sin(latitude) * np.sin(longitude),
-        np.cos(latitude),
-    ]
-    return (in_space_m(degrees) - in_space_m(origin)) @ np.array([east, north]).T
+    # This is the orthographic projection, but it also places a stray point beyond the horizon.
+    metres = _transformed(degrees, f"{_TO_SPACE} +step +proj=topocentric {_at(origin)}")
+    return metres[:, :2].reshape(np.shape(degrees))
+
+
+def in_degrees(metres: Floats, origin: Floats) -> Floats:
+    """The inverse of `in_metres`."""
+    return _transformed(metres, f"+proj=pipeline +step +inv +proj=ortho {_at(origin)}")[:, :2]
 
 
 def middle(degrees: Floats) -> Floats:
@@ -39,21 +48,8 @@ def middle(degrees: Floats) -> Floats:
 
 def outline_centre(ring: Floats) -> tuple[Floats, float]:
     """The centroid and the area of a polygon, in its own units."""
-    corners = ring - ring[0]  # degrees have few digits left over for a building's size
-    following = np.roll(corners, -1, axis=0)
-    doubled = corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]
-    if not doubled.sum():
+    import shapely
+
+    if len(ring) < 3 or not (outline := shapely.Polygon(ring)).area:
         return ring.mean(axis=0), 0.0
-    return ring[0] + doubled @ (corners + following) / (3 * doubled.sum()), abs(doubled.sum()) / 2
-
-
-def in_degrees(metres: Floats, origin: Floats) -> Floats:
-    """The inverse of `in_metres`."""
-    degrees = np.tile(origin, (len(metres), 1)).astype(float)
-    for _ in range(12):
-        metres_a_degree = np.radians(_EQUATOR_M) * np.column_stack(
-            [np.cos(np.radians(degrees[:, 1])), np.ones(len(metres))]
-        )
-        degrees += (metres - in_metres(degrees, origin)) / metres_a_degree
-    degrees[:, 0] = (degrees[:, 0] + 180) % 360 - 180
-    return degrees
+    return np.array(outline.centroid.coords[0]), outline.area

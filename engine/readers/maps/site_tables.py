@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -11,6 +11,8 @@ from engine.arrays import Floats
 from engine.errors import InputError, listed, naming, quoted
 from engine.model.base import AnyModel, is_numeric, validated
 from engine.model.site import MOST_NODES, MOST_ROUTES, Distance, Node
+from engine.readers.maps.clipping import NOTHING_INSIDE, TooLargeError, is_inside, sample_of
+from engine.readers.maps.features import LOCAL
 from engine.readers.maps.site_reading import MOST_NODES_READ, SiteReading
 from engine.readers.maps.strays import without_strays
 from engine.readers.options import ReadOptions
@@ -47,7 +49,7 @@ def _plain(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", heading.lower()))
 
 
-def _fields(headings: list[str]) -> dict[str, int]:
+def columns_by_field(headings: list[str]) -> dict[str, int]:
     """Which column holds each field. Of two, the one named earlier in the pattern wins."""
     found: dict[str, int] = {}
     ranked = sorted(
@@ -62,7 +64,7 @@ def _fields(headings: list[str]) -> dict[str, int]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    fields = _fields(cells).keys()
+    fields = columns_by_field(cells).keys()
     wanted = (
         {"x_m", "y_m"},
         {"latitude", "longitude"},
@@ -104,13 +106,15 @@ def is_site_table(head: list[Row]) -> bool:
 
 
 def _places(header: list[str], rows: list[Row]) -> list[tuple[str, ...]]:
-    own = [at for field, at in _fields(header).items() if field in ("latitude", "longitude")]
+    own = [
+        at for field, at in columns_by_field(header).items() if field in ("latitude", "longitude")
+    ]
     return [tuple(cell for at, cell in enumerate(cells) if at in own and cell) for _, cells in rows]
 
 
 def _with_positions_split(head: list[Row], rest: Iterator[Row]) -> tuple[list[Row], Iterator[Row]]:
     """ODK and KoboToolbox may give "latitude longitude altitude precision" in one cell."""
-    if len(head) < 2 or {"latitude", "longitude"} <= _fields(head[0][1]).keys():
+    if len(head) < 2 or {"latitude", "longitude"} <= columns_by_field(head[0][1]).keys():
         return head, rest
     at = next((at for at, cell in enumerate(head[1][1]) if _GEOPOINT.fullmatch(cell)), None)
     if at is None:
@@ -151,7 +155,8 @@ def read_site_table(
     if matrix_at is not None:
         return _matrix(table, options, warnings)
     columns = {
-        field: table.columns[at] for field, at in _fields([c.name for c in table.columns]).items()
+        field: table.columns[at]
+        for field, at in columns_by_field([c.name for c in table.columns]).items()
     }
     if {"from", "to", "length_m"} <= columns.keys():
         if ohms := [c.name for c in table.columns if re.search("ohm|[ΩΩ]", c.name, re.IGNORECASE)]:
@@ -189,14 +194,16 @@ def _records(
     columns: dict[str, Column],
     model: type[AnyModel],
     metres: float,
+    rows: Sequence[int] | None = None,
     **given: list[str],
 ) -> list[AnyModel]:
-    """A model for each row. All the faults come together, each with its line."""
+    """A model for each row, or each of `rows`. The faults come together, each with its line."""
     fields = {info.alias or name: info for name, info in model.model_fields.items()}
     cells = {key: column.cells() for key, column in columns.items() if key in fields} | given
     records = []
     faults: list[str] = []
-    for row, line in enumerate(table.lines.tolist()):
+    for row in range(len(table.lines)) if rows is None else rows:
+        line = table.lines[row]
         values: dict[str, object] = {}
         for key, column in cells.items():
             cell = column[row].strip()
@@ -229,32 +236,36 @@ def _records(
 def _nodes(
     table: Table, columns: dict[str, Column], options: ReadOptions, warnings: list[str]
 ) -> SiteReading:
-    if len(table.lines) > MOST_NODES_READ:
-        raise InputError(
-            f"The file has {len(table.lines):,} nodes, and a project holds {MOST_NODES}. "
-            "Split the site."
-        )
     if "name" not in columns and (
         texts := [c for c in table.columns if c.kind == "t" and c not in columns.values()]
     ):
         columns["name"] = texts[0]
-    reading = SiteReading("Table of nodes", lines=table.lines.tolist(), warnings=warnings)
+    reading = SiteReading("Table of nodes", warnings=warnings)
     if unused := [c.name for c in table.columns if c not in columns.values() and c.kind]:
         warnings.append(f"These columns are not used: {listed(unused)}.")
     pair = [columns[key] for key in ("longitude", "latitude") if key in columns]
-    if len(pair) < 2 and {"x_m", "y_m"} <= columns.keys():
+    axes = [columns[key] for key in ("x_m", "y_m") if key in columns]
+    if options.crs and options.crs != LOCAL and 2 in (len(axes), len(pair)):
+        from engine.readers.maps.coordinate_systems import system_name, to_degrees
+
+        pair = pair if len(pair) == 2 else axes
+        reading.degrees = to_degrees(np.column_stack(list(map(table.numbers, pair))), options.crs)
+        reading.crs = system_name(options.crs)
+    elif len(pair) < 2 and len(axes) == 2:
         reading.unit = _unit(columns["x_m"].name, options)
-        axes = [columns["x_m"], columns["y_m"]]
-        is_stated = options.coordinates or _plain(axes[0].name).endswith((" m", " km", " ft"))
+        has_unit = _plain(axes[0].name).endswith((" m", " km", " ft"))
+        is_stated = options.coordinates or options.crs or has_unit
         if reading.unit == "degrees" or (
-            not is_stated and _look_like_degrees(np.column_stack([table.numbers(c) for c in axes]))
+            not is_stated and look_like_degrees(np.column_stack([table.numbers(c) for c in axes]))
         ):
             pair = axes
             warnings += ["That X and Y are longitude and latitude is a guess."] * (
                 reading.unit != "degrees"
             )
     if len(pair) == 2:
-        reading.unit, reading.degrees = "degrees", np.column_stack([table.numbers(c) for c in pair])
+        reading.unit = "degrees"
+        if reading.degrees is None:
+            reading.degrees = np.column_stack([table.numbers(c) for c in pair])
         for axis, largest in enumerate((360, 90)):
             if (row := first_true(np.abs(reading.degrees[:, axis]) > largest)) is not None:
                 raise InputError(
@@ -265,13 +276,27 @@ def _nodes(
             reading.degrees = None
         columns = {key: column for key, column in columns.items() if key not in ("x_m", "y_m")}
     given = columns["name"].cells() if "name" in columns else [""] * len(table.lines)
-    reading.nodes = _records(
-        table, columns, Node, METRES_IN.get(reading.unit, 1), name=distinct_names(given, warnings)
-    )
+    metres, rows = METRES_IN.get(reading.unit, 1), np.arange(len(table.lines))
+    if options.clip and reading.degrees is not None:
+        rows = rows[is_inside(reading.degrees, options.clip)]
+    elif options.clip and len(axes) == 2:
+        rows = rows[
+            is_inside(np.column_stack(list(map(table.numbers, axes))) * metres, options.clip)
+        ]
+    if not (count := len(rows)):
+        raise InputError(NOTHING_INSIDE)
+    if count > MOST_NODES:
+        rows = rows[sample_of(count)]
+    names = distinct_names(given, warnings)
+    reading.nodes = _records(table, columns, Node, metres, rows.tolist(), name=names)
+    reading.lines = table.lines[rows].tolist()
+    reading.degrees = None if reading.degrees is None else reading.degrees[rows]
+    if count > MOST_NODES:
+        raise TooLargeError(f"The file has {count:,} nodes", MOST_NODES_READ, reading)
     return reading
 
 
-def _look_like_degrees(points: Floats) -> bool:
+def look_like_degrees(points: Floats) -> bool:
     """Buildings a few units apart, far from zero, are not a few metres apart."""
     points = points[~np.isnan(points).any(axis=1)]
     in_range = len(points) > 1 and (np.abs(points) <= [180, 90]).all()

@@ -14,7 +14,7 @@ _FARTHEST_M = 100_000  # from the middle of a site
 def without_strays(reading: SiteReading, options: ReadOptions, row_word: str) -> SiteReading:
     """A receiver with no fix gives 0, 0. Any other position that is far off is asked about."""
     if reading.degrees is None:
-        points = np.array([(node.x_m, node.y_m) for node in reading.nodes], float)
+        points = np.array([(node.x_m, node.y_m) for node in reading.nodes], float).reshape(-1, 2)
     else:
         points = in_space_m(reading.degrees)
     if np.isfinite(points.sum(axis=1)).sum() < 3:

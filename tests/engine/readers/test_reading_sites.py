@@ -114,7 +114,11 @@ def test_distances_as_a_list_or_a_matrix(content):
             '{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point"}}]}',
             "Feature 1",
         ),
-        ("name,x,y\n" + "".join(f"N{at},{at},0\n" for at in range(600)), "a project holds 500"),
+        pytest.param(
+            "name,x,y\n" + "".join(f"N{at},{at},0\n" for at in range(10_001)),
+            "a project holds 10,000",
+            id="too many",
+        ),
     ],
 )
 def test_a_wrong_site_is_refused(content, message):

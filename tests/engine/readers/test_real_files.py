@@ -2,10 +2,14 @@
 
 import csv
 import json
+import tomllib
 
+import numpy as np
 import pytest
 
 from app import main
+from engine.readers.case import case_of
+from engine.readers.maps.positions import in_metres
 from tests.conftest import SHARED
 
 LISTING = SHARED / "files" / "expected.csv"
@@ -93,3 +97,45 @@ def test_the_same_villages_in_degrees_and_in_utm(shared, capsys):
 def test_clear_sky_alone_is_refused(shared, capsys):
     assert main(["inspect", str(shared / "files" / REFUSED)]) == 2
     assert "only clear-sky irradiance" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("files/map/tatumbla.osm", {"nodes": 373}),
+        ("files/map/aldea_manaja_buildings.gpkg", {"nodes": 125}),
+        ("files/map/MAK_Connections.kml", {"nodes": 201}),
+        ("files/map/roads_epsg21095.zip", {"nodes": 0, "roads": 391, "roads_km": 320.9}),
+        ("files/map/roads_epsg21095.zip", {"latitude": 2.9, "longitude": 32.5}),
+        ("villages/monrovia-north/buildings.geojson", {"nodes": 3039, "outlines": 3039}),
+    ],
+)
+def test_a_real_map_reads_to_its_figures(path, expected, shared, capsys):
+    found = inspect(capsys, shared / path)
+    assert (found["kind"], found["questions"]) == ("site", [])
+    assert {key: found[key] for key in expected} == pytest.approx(expected, abs=0.06)
+
+
+def test_a_real_map_is_clipped_from_the_command_line(shared, capsys):
+    west, south, east, north = -87.1, 14.012, -87.097, 14.018
+    listed = json.loads((shared / "villages/tatumbla/buildings.geojson").read_text())["features"]
+    inside = [
+        own
+        for own in (feature["properties"] for feature in listed)
+        if west < own["lon"] < east and south < own["lat"] < north and own["area_m2"] > 40
+    ]
+    flags = ["--clip", *map(str, (west, south, east, north)), "--smallest-building", "40"]
+    found = inspect(capsys, shared / "files/map/tatumbla.osm", *flags)
+    assert found["nodes"] == len(inside) > 50 and found["roads_km"] > 0
+
+
+@pytest.mark.parametrize("village", ["junacatal", "tatumbla", "peace-island", "monrovia-north"])
+def test_a_real_villages_map_has_each_building_in_its_place(village, shared):
+    path = shared / "villages" / village / "case.toml"
+    site = case_of({"map": tomllib.loads(path.read_text())["map"]}, path).project.site
+    listed = json.loads((path.parent / "buildings.geojson").read_text())["features"]
+    expected = np.array([(one["properties"]["lon"], one["properties"]["lat"]) for one in listed])
+    origin = np.array([site.origin.longitude, site.origin.latitude])
+    found_m = np.array([(node.x_m, node.y_m) for node in site.nodes[:-1]])
+    assert np.abs(found_m - in_metres(expected, origin)).max() < 0.05
+    assert site.roads and bool(site.keep_out) == (path.parent / "water.geojson").exists()
