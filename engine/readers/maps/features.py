@@ -1,7 +1,7 @@
 """The features of a map, as every format gives them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,13 @@ class Layer:
     shapes: Shapes  # None where a feature has no geometry
     tags: list[Tags]
     numbers: list[int]  # by which a message names each feature
-    crs: str | None  # as the file states it
+    crs: str | None = None  # as the file states it
+
+    def at(self, chosen: Any) -> "Layer":
+        """With the features that an index, a mask or a slice chooses."""
+        rows = np.arange(len(self.tags))[chosen].tolist()
+        tags, numbers = [self.tags[row] for row in rows], [self.numbers[row] for row in rows]
+        return replace(self, shapes=self.shapes[rows], tags=tags, numbers=numbers)
 
 
 def tags_of(properties: Iterable[tuple[Any, Any]]) -> Tags:

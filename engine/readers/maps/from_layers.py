@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -13,7 +12,7 @@ from engine.model.base import LONGEST_NAME, validated
 from engine.model.site import MOST_SHAPES, Node
 from engine.readers.maps import coordinate_systems, shapes
 from engine.readers.maps.clipping import NOTHING_INSIDE, TooLargeError, is_inside, sample_of
-from engine.readers.maps.features import LOCAL, WGS_84, Layer, Shapes, Tags
+from engine.readers.maps.features import LOCAL, WGS_84, Layer, Tags
 from engine.readers.maps.layer_roles import OPENSTREETMAP, Group, groups_of
 from engine.readers.maps.positions import in_metres, middle
 from engine.readers.maps.site_reading import MOST_NODES_READ, LayerUse, Shape, SiteReading
@@ -25,18 +24,6 @@ _OSM_CREDIT = "Map data © OpenStreetMap contributors, ODbL."
 _OSM_KEYS = {"osm_id", "osm_way", "osm_way_id", "osmid", "@id"}
 _NODE_KEYS = ("load", "load_scale", "max_units", "junction")
 _LARGEST_COORDINATE = 1e9
-
-
-class _Features(NamedTuple):
-    shapes: Shapes
-    tags: list[Tags]
-    numbers: list[int]
-
-    def at(self, rows: Any) -> "_Features":
-        rows = np.arange(len(self.tags))[rows]
-        return _Features(
-            self.shapes[rows], [self.tags[row] for row in rows], [self.numbers[row] for row in rows]
-        )
 
 
 def read_layers(
@@ -92,10 +79,7 @@ def _with_geometry(layer: Layer, reading: SiteReading) -> Layer:
         reading.warnings.append(
             f"What has no geometry, or a damaged one, is left out: {_named(missing, reading)}."
         )
-    kept = _Features(layer.shapes, layer.tags, layer.numbers).at(has_one)
-    return replace(
-        layer, shapes=shapely.force_2d(kept.shapes), tags=kept.tags, numbers=kept.numbers
-    )
+    return replace(layer, shapes=shapely.force_2d(layer.shapes)).at(has_one)
 
 
 def _named(numbers: Iterable[int], reading: SiteReading) -> str:
@@ -155,19 +139,20 @@ def _use_of(group: Group) -> LayerUse:
     )
 
 
-def _of_role(groups: list[Group], role: LayerRole) -> _Features:
+def _of_role(groups: list[Group], role: LayerRole) -> Layer:
     """In the order of the file."""
     order = {id(group.layer): at for at, group in enumerate(groups)}
     places = [(group.layer, row) for group in groups if group.role == role for row in group.rows]
     places.sort(key=lambda place: (order[id(place[0])], place[1]))
-    return _Features(
+    return Layer(
+        role,
         np.array([layer.shapes[row] for layer, row in places], object),
         [layer.tags[row] for layer, row in places],
         [layer.numbers[row] for layer, row in places],
     )
 
 
-def _mended(features: _Features, reading: SiteReading) -> _Features:
+def _mended(features: Layer, reading: SiteReading) -> Layer:
     valid, was_invalid = shapes.mended(features.shapes)
     has_area = shapely.area(valid) > 0
     for rows, fate in (
@@ -177,16 +162,16 @@ def _mended(features: _Features, reading: SiteReading) -> _Features:
         if rows.any():
             named = _named(features.at(rows).numbers, reading)
             reading.warnings.append(f"These outlines {fate}: {named}.")
-    return features._replace(shapes=valid)
+    return replace(features, shapes=valid)
 
 
-def _buildings(features: _Features, options: ReadOptions, reading: SiteReading) -> _Features:
+def _buildings(features: Layer, options: ReadOptions, reading: SiteReading) -> Layer:
     """Those inside the area, each as a plain outline or a point."""
     if options.clip:  # first, so that nothing is said of what lies outside
         near = shapely.STRtree(features.shapes).query(shapely.box(*options.clip))
         features = features.at(np.sort(near))
     features = _mended(features, reading)
-    features = features._replace(shapes=shapes.footprints(features.shapes))
+    features = replace(features, shapes=shapes.footprints(features.shapes))
     centres = shapely.get_coordinates(shapely.centroid(features.shapes))
     features = features.at(is_inside(centres, options.clip))
     if options.smallest_building_m2 and features.tags:
@@ -202,16 +187,17 @@ def _buildings(features: _Features, options: ReadOptions, reading: SiteReading) 
     return features
 
 
-def _add_nodes(buildings: _Features, reading: SiteReading) -> None:
+def _add_nodes(buildings: Layer, reading: SiteReading) -> None:
     centres = shapely.get_coordinates(shapely.centroid(buildings.shapes))
     given = [str(tags.get("name", tags.get("label", ""))) for tags in buildings.tags]
     names = distinct_names(given, reading.warnings)
-    for name, shape, tags, number, (x, y) in zip(names, *buildings, centres.tolist(), strict=True):
+    for at, name in enumerate(names):
+        shape, tags, number = buildings.shapes[at], buildings.tags[at], buildings.numbers[at]
         values = {"name": name} | {key: tags[key] for key in _NODE_KEYS if key in tags}
         if kind := _first_of(tags, "building", "amenity", "shop"):
             values["building"] = kind
         if reading.degrees is None:
-            values |= {"x_m": x, "y_m": y}
+            values |= {"x_m": centres[at, 0], "y_m": centres[at, 1]}
         with naming(f"{reading.row_word} {number}"):
             reading.nodes.append(validated(Node, values))
         if isinstance(shape, shapely.Polygon):
@@ -228,7 +214,7 @@ def _first_of(tags: Tags, *keys: str) -> str | None:
     return next((text for text in texts if text not in ("", "yes")), None)
 
 
-def _roads(features: _Features, options: ReadOptions) -> list[Shape]:
+def _roads(features: Layer, options: ReadOptions) -> list[Shape]:
     lines, owners = shapes.clipped_parts(features.shapes, shapes.LINE, options.clip)
     return [
         Shape(_first_of(features.tags[owner], "highway", "fclass"), points, owner)
@@ -237,7 +223,7 @@ def _roads(features: _Features, options: ReadOptions) -> list[Shape]:
     ]
 
 
-def _areas(features: _Features, options: ReadOptions, reading: SiteReading) -> list[Shape]:
+def _areas(features: Layer, options: ReadOptions, reading: SiteReading) -> list[Shape]:
     valid = _mended(features, reading).shapes
     if len(flat := np.flatnonzero(shapely.get_dimensions(valid) < shapes.OUTLINE)):
         named = _named(features.at(flat).numbers, reading)
@@ -251,7 +237,7 @@ def _areas(features: _Features, options: ReadOptions, reading: SiteReading) -> l
     ]
 
 
-def _refuse_too_many(buildings: _Features, reading: SiteReading) -> None:
+def _refuse_too_many(buildings: Layer, reading: SiteReading) -> None:
     for count, things, most in (
         (len(buildings.tags), "buildings", MOST_NODES_READ),
         (len(reading.roads), "roads", MOST_SHAPES),

@@ -8,6 +8,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -22,6 +23,7 @@ from engine.readers.maps.coordinate_systems import box_in, is_on_earth
 from engine.readers.maps.features import (
     LOCAL,
     MOST_FEATURES,
+    MOST_LAYERS,
     Layer,
     Tags,
     refuse_many_features,
@@ -30,6 +32,7 @@ from engine.readers.maps.features import (
 )
 from engine.readers.maps.layer_roles import OPENSTREETMAP
 from engine.readers.maps.map_files import MapFile
+from engine.readers.maps.map_xml import FOLDER_KEY
 from engine.readers.options import Box, ReadOptions
 
 # GDAL's layers of OpenStreetMap, and which of their features can matter.
@@ -57,7 +60,17 @@ def layers_of(files: list[MapFile], options: ReadOptions, warnings: list[str]) -
                 raise InputError(
                     f"This {file.format} file is damaged, or is not a map. Export it again."
                 ) from None
-    return layers
+    return [part for layer in layers for part in _by_folder(layer)]
+
+
+def _by_folder(layer: Layer) -> list[Layer]:
+    """A KML file's folders are its layers, unless it has one for nearly every placemark."""
+    folders: dict[str, list[int]] = {}
+    for row, tags in enumerate(layer.tags):
+        folders.setdefault(str(tags.pop(FOLDER_KEY, layer.name)), []).append(row)
+    if len(folders) > MOST_LAYERS:
+        return [layer]
+    return [replace(layer.at(rows), name=name) for name, rows in folders.items()]
 
 
 def _readable_layers(
@@ -129,4 +142,4 @@ def _clip_in_file(path: Path, layer: int | str, clip: Box, options: ReadOptions)
     known = [crs for crs in (stated, options.crs) if crs == LOCAL or is_on_earth(crs)]
     if options.coordinates or len(set(known)) != 1 or LOCAL in known:
         return None
-    return box_in(known[0], clip)
+    return box_in(str(known[0]), clip)

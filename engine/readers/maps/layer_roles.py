@@ -106,14 +106,18 @@ def _sorted_out(layer: Layer, is_osm: bool) -> dict[_Guess, list[int]]:
     return sorts
 
 
+def _value(tags: Tags, key: str) -> str:
+    return str(tags.get(key, "")).strip().lower()
+
+
 def _by_tags(tags: Tags, dimension: int, is_ring: bool, is_osm: bool) -> _Guess | None:
     is_outline = dimension == OUTLINE or is_ring
-    if tags.get("building", "no") != "no" and (is_outline or dimension == POINT):
+    if _value(tags, "building") not in ("", "no") and (is_outline or dimension == POINT):
         return _Guess("buildings", "buildings")
     if dimension == LINE and "highway" in tags:
-        is_built = str(tags["highway"]) not in _NOT_BUILT
+        is_built = _value(tags, "highway") not in _NOT_BUILT
         return _Guess("roads", "roads") if is_built else _Guess("roads not yet built", "unused")
-    if is_outline and any(str(tags.get(key)) in kinds for key, kinds in _KEPT_OUT.items()):
+    if is_outline and any(_value(tags, key) in kinds for key, kinds in _KEPT_OUT.items()):
         return _Guess("water and closed land", "keep-out")
     if dimension == LINE and "waterway" in tags:
         return _Guess("streams", "unused")
@@ -137,9 +141,11 @@ def _by_layer(named: LayerRole | None, dimension: int, is_ring: bool) -> _Guess:
 
 def _keep_to(wanted: tuple[LayerRole, ...], groups: list[Group], is_one_layer: bool) -> None:
     """What a file is named for overrules a guess, unless that rests on a feature's own tags."""
-    weak = {"layer", "other tags"} if set(wanted) == {"keep-out"} else {"layer"}
     for role in wanted:
-        if is_one_layer or all(group.role != role for group in groups):
+        is_missing = all(group.role != role for group in groups)
+        takes_any = set(wanted) == {role} and (is_missing or role == "keep-out")
+        weak = {"layer", "other tags"} if takes_any else {"layer"}
+        if is_one_layer or is_missing:
             for group in groups:
                 if group.role not in wanted and group.evidence in weak and role in group.choices:
                     group.role = role

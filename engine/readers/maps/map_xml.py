@@ -1,6 +1,7 @@
 """KML and OpenStreetMap's XML, written again so that GDAL finds no link and no other format."""
 
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from engine.errors import InputError
@@ -10,37 +11,54 @@ from engine.readers.tables.packed import parse_xml, refuse_entities
 # GDAL chooses its driver by a file's first kilobytes, so those hold nothing of the user's.
 _BLANK = " " * 20_000
 _KML_ELEMENTS = {
-    "Document", "Folder", "Placemark", "name", "MultiGeometry", "Point", "LineString", "Polygon",
+    "name", "MultiGeometry", "Point", "LineString", "Polygon",
     "outerBoundaryIs", "innerBoundaryIs", "LinearRing", "coordinates",
 }  # fmt: skip
 _DEEPEST = 50
+FOLDER_KEY = "kml_folder"
 
 
 def plain_kml(text: str) -> bytes:
-    """Only folders, and the names, shapes and data of placemarks."""
+    """Only the names, shapes and data of placemarks.
+
+    They are in one list, each with its folder's name, as GDAL would parse the file for each folder.
+    """
     refuse_many_features(text.count("Placemark>") // 2)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     root.text = _BLANK
     document = SubElement(root, "Document")
     SubElement(document, "name").text = "Placemarks"
-    _copy_kml(parse_xml(text), document, 0)
+    _copy_placemarks(parse_xml(text), "", document, 0)
     return tostring(root, encoding="utf-8")
 
 
-def _copy_kml(source: Element, target: Element, depth: int) -> None:
+def _children(element: Element, depth: int) -> Iterator[tuple[str, Element]]:
+    """Each with its tag, less the namespace."""
     if depth > _DEEPEST:
         raise InputError(f"The KML is nested more than {_DEEPEST} deep. Export it again.")
-    for element in source:
-        tag = element.tag.rpartition("}")[2]
-        if tag == "ExtendedData":
-            data = SubElement(target, tag)
-            for one in element.findall(".//{*}Data") + element.findall(".//{*}SimpleData"):
-                value = SubElement(SubElement(data, "Data", name=one.get("name", "")), "value")
-                value.text = one.findtext("{*}value", one.text or "").strip()
-        elif tag in _KML_ELEMENTS:
-            copy = SubElement(target, "Folder" if tag == "Document" else tag)
+    return ((child.tag.rpartition("}")[2], child) for child in element)
+
+
+def _copy_placemarks(folder: Element, name: str, document: Element, depth: int) -> None:
+    for tag, element in _children(folder, depth):
+        if tag in ("Document", "Folder"):
+            _copy_placemarks(element, element.findtext("{*}name") or name, document, depth + 1)
+        elif tag == "Placemark":
+            mark = SubElement(document, tag)
+            data = SubElement(mark, "ExtendedData")
+            given = element.findall(".//{*}Data") + element.findall(".//{*}SimpleData")
+            facts = {one.get("name", ""): one.findtext("{*}value", one.text or "") for one in given}
+            for key, value in (facts | {FOLDER_KEY: name}).items():
+                SubElement(SubElement(data, "Data", name=key), "value").text = value.strip()
+            _copy_shapes(element, mark, depth + 1)
+
+
+def _copy_shapes(source: Element, target: Element, depth: int) -> None:
+    for tag, element in _children(source, depth):
+        if tag in _KML_ELEMENTS:
+            copy = SubElement(target, tag)
             copy.text = _coordinates(element.text or "") if tag == "coordinates" else element.text
-            _copy_kml(element, copy, depth + 1)
+            _copy_shapes(element, copy, depth + 1)
 
 
 def _coordinates(text: str) -> str:

@@ -309,7 +309,10 @@ def look_like_degrees(points: Floats) -> bool:
 
 def distinct_names(names: list[str], warnings: list[str]) -> list[str]:
     """Numbers the nodes that have no name, and those that share one."""
-    names = [" ".join(name.split())[:100] or f"Node {row}" for row, name in enumerate(names, 1)]
+    names = [
+        " ".join(name.replace("\0", "").split())[:100] or f"Node {row}"
+        for row, name in enumerate(names, 1)
+    ]
     taken, seen, distinct = set(names), Counter[str](), []
     for name in names:
         seen[name] += 1

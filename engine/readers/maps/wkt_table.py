@@ -107,6 +107,9 @@ def read_wkt_table(
 
 def _tags(header: list[str], cells: list[str]) -> Tags:
     tags = tags_of(zip(header, map(str.strip, cells), strict=False))
+    for key in ("load_scale", "max_units"):
+        if tags.get(key, "").lower() in MISSING:
+            tags.pop(key, None)
     with suppress(KeyError, ValueError):  # the model words what is no number
         tags["load_scale"] = float(tags["load_scale"].replace(",", "."))
     return tags

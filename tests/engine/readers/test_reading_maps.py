@@ -128,6 +128,30 @@ def test_layers_are_guessed_from_their_names_and_can_be_changed(tmp_path):
         read(raw, layers={"Lines": "buildings"})
 
 
+@pytest.mark.parametrize(
+    ("folders", "layers"), [(2, ["Street 0", "Street 1"]), (150, ["Placemarks"])]
+)
+def test_the_folders_of_a_kml_file_are_its_layers(folders, layers):
+    marks = "".join(
+        f"<Folder><name>Street {at}</name><Placemark><name>House {at}</name>"
+        f"<Point><coordinates>8.{at:05}, 45</coordinates></Point></Placemark></Folder>"
+        for at in range(folders)
+    )
+    reading = read(f"<kml>{marks}</kml>".encode())
+    assert [use.name for use in reading.layers] == layers
+    assert [node.name for node in reading.nodes] == [f"House {at}" for at in range(folders)]
+
+
+def test_untidy_tags_are_understood():
+    untidy = [(SCHOOL[0], {"name": "School\0"}), (POND[0], {"Natural": "Water "})]
+    site = imported(geojson_of(untidy)).site
+    assert (site.nodes[1].name, len(site.nodes[1].outline_m), len(site.keep_out)) == (
+        "School",
+        8,
+        1,
+    )
+
+
 def test_a_file_with_no_coordinate_system_asks_for_one(tmp_path):
     (tmp_path / "shp").mkdir()
     expected = read(geojson_of(VILLAGE)).summary()
