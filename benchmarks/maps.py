@@ -54,8 +54,14 @@ def _box_ms(page: Page) -> float:
 def _rows(page: Page, folder: Path) -> Iterator[list[object]]:
     project = _village()
     names = {node.name for node in project.site.nodes[1:]}
-    yield [f"Reading {len(names):,} buildings, roads and water", f"{seconds_of(_village, 3):.2f} s", "3 s"]
-    project_id = Home(folder).prepare().projects.add(with_typical_load(project, "household", 500, names))
+    yield [
+        f"Reading {len(names):,} buildings, roads and water",
+        f"{seconds_of(_village, 3):.2f} s",
+        "3 s",
+    ]
+    project_id = (
+        Home(folder).prepare().projects.add(with_typical_load(project, "household", 500, names))
+    )
     with serving(folder) as (url, _):
         page.goto(f"{url}/projects/{project_id}/site")
         page.get_by_text("Nothing is selected").wait_for()
@@ -63,11 +69,21 @@ def _rows(page: Page, folder: Path) -> Iterator[list[object]]:
         for _ in range(_REPEATS):
             links.get_by_role("link", name="Results").click()
             page.get_by_text("No results yet").wait_for()
-            drawn_ms.append(click_ms(page, links.get_by_role("link", name="Site"), "#site-plan .js-fill"))
-        yield ["Site opens, with the map drawn", f"{statistics.median(drawn_ms) / 1000:.2f} s", "2 s"]
+            drawn_ms.append(
+                click_ms(page, links.get_by_role("link", name="Site"), "#site-plan .js-fill")
+            )
+        yield [
+            "Site opens, with the map drawn",
+            f"{statistics.median(drawn_ms) / 1000:.2f} s",
+            "2 s",
+        ]
         page.get_by_role("button", name="Box", exact=True).click()
         selected_ms = statistics.median(_box_ms(page) for _ in range(_REPEATS))
-        yield [f"A box: {page.locator('#map-count').inner_text()}", f"{selected_ms:.0f} ms", "300 ms"]
+        yield [
+            f"A box: {page.locator('#map-count').inner_text()}",
+            f"{selected_ms:.0f} ms",
+            "300 ms",
+        ]
 
 
 if __name__ == "__main__":

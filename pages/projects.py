@@ -84,7 +84,9 @@ def layout(**_: str) -> ui.Element:
                 [
                     dmc.Button("Open the example", id=_action("Example", key)),
                     *(
-                        dmc.Button(label, id=_action("Example", name), variant="subtle", size="compact-sm")
+                        dmc.Button(
+                            label, id=_action("Example", name), variant="subtle", size="compact-sm"
+                        )
                         for name, label in INTERFACES[key].more_examples.items()
                     ),
                 ],

@@ -74,6 +74,7 @@ def grid(
         "theme": {"function": "reefgridTheme(themeQuartz)"},
         "rowHeight": _ROW_HEIGHT,
         "headerHeight": 42,
+        "animateRows": False,  # or rows that were replaced linger
         "stopEditingWhenCellsLoseFocus": True,
         "enterNavigatesVerticallyAfterEdit": True,
         "suppressFieldDotNotation": True,

@@ -140,7 +140,9 @@ def test_tiles_load_only_when_switched_on_and_come_with_their_credit(browser, tm
 
 @pytest.mark.long
 def test_from_a_dropped_osm_file_to_a_design_on_the_map(planner):
-    corners = [(x + dx, y + dy) for x, y, _ in HOUSES for dx, dy in ((0, 0), (9, 0), (9, 8), (0, 8))]
+    corners = [
+        (x + dx, y + dy) for x, y, _ in HOUSES for dx, dy in ((0, 0), (9, 0), (9, 8), (0, 8))
+    ]
     points = (
         f'<node id="{at}" lon="{20 + x / 1e5}" lat="{10 + y / 1e5}"/>'
         for at, (x, y) in enumerate([*corners, (0, 0), (140, 0)], 1)
