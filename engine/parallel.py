@@ -16,7 +16,7 @@ def cores() -> int:
 def in_parallel(work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
     """The answers, in the order of the items."""
     items = list(items)
-    if len(items) < 2:
+    if len(items) < 2 or cores() == 1:
         return [work(item) for item in items]
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(work, items))

@@ -44,7 +44,7 @@ def settle_drops(
     `settled_v`, and returns false if the network cannot carry the load.
     """
     drops[:] = 0.0
-    work, moved = np.zeros_like(drops), np.empty(drawn_a.shape[1])
+    work, moved = np.empty_like(drops), np.empty(drawn_a.shape[1])
     before = np.inf
     for _ in range(_MOST_ITERATIONS):
         _iterate(network, drawn_a, voltage_v, drops, work, moved)
@@ -79,8 +79,8 @@ def _iterate(
     moved: Floats,
 ) -> None:
     # As `flow.substitute`, with the two parts kept apart so that the loops over hours vectorise.
-    neighbours, siemens, counts, ohms = network
-    grid, least_squared = len(counts), 1e-4 * voltage_v**2
+    order, first, last, neighbours, siemens, ohms = network
+    grid, least_squared = len(order), 1e-4 * voltage_v**2
     for node in range(grid):
         re, im, amps = drops[_RE, node], drops[_IM, node], drawn_a[node]
         to_re, to_im = work[_RE, node], work[_IM, node]
@@ -88,15 +88,15 @@ def _iterate(
             volts_re, volts_im = voltage_v - re[hour], -im[hour]
             scale = amps[hour] * voltage_v / max(volts_re**2 + volts_im**2, least_squared)
             to_re[hour], to_im[hour] = scale * volts_re, scale * volts_im
-    for node in range(grid):
-        for index in range(counts[node]):
-            if neighbours[node, index] != grid:
-                _add_product(work, neighbours[node, index], node, siemens[node, index] * ohms[node])
+    for node in order:
+        for link in range(first[node], last[node]):
+            if neighbours[link] != grid:
+                _add_product(work, neighbours[link], node, siemens[link] * ohms[node])
     moved[:] = 0.0
-    for node in range(grid - 1, -1, -1):
-        for index in range(counts[node]):
-            if neighbours[node, index] != grid:
-                _add_product(work, node, neighbours[node, index], siemens[node, index])
+    for node in order[::-1]:
+        for link in range(first[node], last[node]):
+            if neighbours[link] != grid:
+                _add_product(work, node, neighbours[link], siemens[link])
         re, im, own = drops[_RE, node], drops[_IM, node], ohms[node]
         to_re, to_im = work[_RE, node], work[_IM, node]
         for hour in range(len(moved)):

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints
 from engine.compiled import kernel, step_kernel
+from engine.physics.flow import eliminated, pass_on
 
 _LANE_MEMORY = 400_000  # doubles; keeps the working set of one pass in the processor's cache
 
@@ -112,6 +113,27 @@ def yearly_losses_kwh(
         for lane in range(len(batch)):
             losses[first + lane] = total[lane] if total[lane] < 1e200 else np.inf
     return losses
+
+
+@kernel
+def sparse_losses_kwh(
+    cables: Genomes, ends: Ints, length_m: Floats, siemens_m: Floats, factor: Floats
+) -> float:
+    """The losses of one design, with no table of all pairs of nodes.
+
+    `factor` is the design's own F, with a last row for the grid node. It is overwritten.
+    """
+    network = eliminated(cables, ends, length_m, siemens_m, len(factor) - 1)
+    pass_on(network, factor)
+    total = 0.0
+    for node in network.order:
+        squared = 0.0
+        for column in range(factor.shape[1]):
+            squared += factor[node, column] ** 2
+        if squared and not network.ohms[node]:
+            return np.inf
+        total += squared * network.ohms[node]
+    return total
 
 
 @step_kernel

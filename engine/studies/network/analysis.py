@@ -13,7 +13,6 @@ from engine.errors import InputError, listed, quoted
 from engine.model.equipment import WITHIN_ROUNDING, CableType
 from engine.model.result import Design, Line
 from engine.physics.ac_cables import ac_extremes
-from engine.physics.geometry import allowed_lengths_m
 from engine.studies.network.ac_limits import SETTLED
 from engine.studies.network.layout import Layout
 
@@ -30,6 +29,8 @@ class LineReport:
     peak_a: float  # in each phase
     loading: float | None  # of the ampacity, where the catalogue has one
     cuts_off: tuple[str, ...]  # the nodes that lose the grid if this line fails
+    off_road_m: float = 0.0  # of its length
+    path_m: tuple[float, ...] = ()  # as its `Distance` has it, which may be from `line.end`
 
     @property
     def cost(self) -> float:
@@ -80,9 +81,6 @@ class Analyst:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.lengths_m = allowed_lengths_m(layout.project.site)[
-            np.ix_(layout.site_rows, layout.site_rows)
-        ]
         self.existing = {(c.pair, c.material, c.mm2) for c in layout.project.site.existing}
 
     def report(self, design: Design) -> Report:
@@ -96,23 +94,23 @@ class Analyst:
         return np.array(ends, np.int64).reshape(-1, 2)
 
     def _in_ac_flow(self, design: Design, linear: Report) -> Report:
-        layout, net = self.layout, self.layout.network
+        layout, voltage_v = self.layout, self.layout.project.site.voltage_v
         types = [layout.type_of[one.line.material, one.line.mm2] for one in linear.lines]
         found = ac_extremes(
             np.array(types, np.int16),
             np.ascontiguousarray(np.sort(self._ends(design), axis=1)[:, ::-1]),
             np.array([one.length_m for one in linear.lines]),
-            net.admittance_m,
-            net.sqrt3_ampacity_a,
+            layout.admittance_m,
+            layout.sqrt3_ampacity_a,
             np.pad(self._shares(design), ((0, 1), (0, 0))),
             np.ascontiguousarray(layout.series_a[:, layout.distinct_hours]),
-            net.voltage_v,
-            net.largest_drop_v,
-            SETTLED * net.largest_drop_v,
+            voltage_v,
+            layout.largest_drop_v,
+            SETTLED * layout.largest_drop_v,
         )
         if not found.is_solved:
             return replace(linear, has_solution=False)
-        drop, rise = found.lowest_v / net.voltage_v - 1, found.highest_v / net.voltage_v - 1
+        drop, rise = found.lowest_v / voltage_v - 1, found.highest_v / voltage_v - 1
         change = np.where(-drop >= rise, drop, rise)
         return replace(
             linear,
@@ -135,7 +133,8 @@ class Analyst:
         layout, project, lines = self.layout, self.layout.project, design.lines or ()
         ends = self._ends(design)
         cables = [layout.cables[layout.type_of[x.material, x.mm2] - 1] for x in lines]
-        length_m = self.lengths_m[*ends.T]
+        pairs = layout.site_rows[ends]
+        length_m = layout.lengths.between(pairs)
         siemens = np.array([project.cables.siemens_m(cable) for cable in cables]) / length_m
         order, parent = self._paths_to_grid(ends)
 
@@ -151,6 +150,9 @@ class Analyst:
             line, cable = lines[row], cables[row]
             existing = (line.pair, line.material, line.mm2) in self.existing
             bought_m = 0.0 if existing else length_m[row]
+            distance = layout.lengths.distance(*pairs[row].tolist())
+            off_road_m = distance.off_road_m if distance else 0.0
+            extra_cost = 0.0 if existing else off_road_m * project.cables.off_road_extra_per_m
             reports.append(
                 LineReport(
                     line=line,
@@ -158,11 +160,13 @@ class Analyst:
                     length_m=length_m[row],
                     existing=existing,
                     cable_cost=bought_m * cable.price_per_m,
-                    install_cost=bought_m * project.cables.install_cost_per_m,
+                    install_cost=bought_m * project.cables.install_cost_per_m + extra_cost,
                     losses_kwh=squared_a[row] / siemens[row] / 1000,
                     peak_a=peak_a[row],
                     loading=peak_a[row] / cable.ampacity_a if cable.ampacity_a else None,
                     cuts_off=cut,
+                    off_road_m=off_road_m,
+                    path_m=distance.path_m if distance else (),
                 )
             )
         voltage_change = {layout.nodes[n].name: change[n] for n in self._in_site_order(order)}
@@ -190,28 +194,32 @@ class Analyst:
 
     def _drops_per_profile(self, design: Design, ends: Ints, siemens: Floats, fed: Ints) -> Floats:
         layout, shares = self.layout, self._shares(design)
-        laplacian = np.zeros((len(layout.nodes),) * 2)
-        laplacian[*ends.T] = -siemens
-        laplacian += laplacian.T
-        laplacian -= np.diag(laplacian.sum(axis=1))
+        links = scipy.sparse.coo_array((siemens, tuple(ends.T)), shape=(len(layout.nodes),) * 2)
+        laplacian = scipy.sparse.csgraph.laplacian(links + links.T).tocsr()
         drops = np.zeros((len(layout.nodes), shares.shape[1]))
-        drops[fed] = np.linalg.solve(laplacian[np.ix_(fed, fed)], shares[fed])
+        drops[fed] = scipy.sparse.linalg.splu(laplacian[fed][:, fed].tocsc()).solve(shares[fed])
         return drops
 
     def _cut_off_by_each(self, ends: Ints, order: Ints, parent: Ints) -> list[tuple[str, ...]]:
-        """A line cuts off the nodes behind it in a spanning tree, if no other line reaches them."""
-        nodes = self.layout.nodes
-        behind = np.eye(len(nodes), dtype=bool)
-        for node in order[:0:-1]:
-            behind[parent[node]] |= behind[node]
-        crossings = (behind[:, ends[:, 0]] != behind[:, ends[:, 1]]).sum(axis=1)
-        cuts = []
-        for a, b in ends:
-            child = a if parent[a] == b else b
-            is_bridge = (parent[a] == b or parent[b] == a) and crossings[child] == 1
-            lost = self._in_site_order(np.flatnonzero(behind[child])) if is_bridge else []
-            cuts.append(tuple(nodes[n].name for n in lost if not nodes[n].junction))
-        return cuts
+        """A line cuts off the nodes behind it in a spanning tree, unless it is part of a loop."""
+        layout, above = self.layout, parent.tolist()
+        turn = {node: at for at, node in enumerate(order.tolist())}
+        far_ends = [a if above[a] == b else b if above[b] == a else -1 for a, b in ends.tolist()]
+        in_loop = set()  # the nodes whose line towards the grid is
+        for (a, b), far_end in zip(ends.tolist(), far_ends, strict=True):
+            while far_end < 0 and a != b and a in turn:
+                a, b = (a, b) if turn[a] > turn[b] else (b, a)
+                in_loop.add(a)
+                a = above[a]
+        behind = {n: [] if layout.nodes[n].junction else [int(layout.site_rows[n])] for n in turn}
+        names, cuts = [node.name for node in layout.project.site.nodes], {}
+        for node in order[:0:-1].tolist():
+            rows = behind.pop(node)
+            if node not in in_loop:
+                rows.sort()
+                cuts[node] = tuple(map(names.__getitem__, rows))
+            behind[above[node]] += rows
+        return [cuts.get(far_end, ()) for far_end in far_ends]
 
 
 def _hourly_extremes(weights: Floats, series: Floats) -> Floats:

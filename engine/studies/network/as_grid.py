@@ -54,7 +54,7 @@ def grid_of(project: Project, report: Report) -> Grid:
             start=one.line.start,
             end=one.line.end,
             r_ohm=one.length_m / project.cables.siemens_m(one.cable),
-            x_ohm=one.length_m * project.cables.reactance_ohm_per_km / 1000,
+            x_ohm=one.length_m * project.cables.reactance_ohm_per_km / one.cable.in_parallel / 1000,
             ampacity_a=one.cable.ampacity_a,
         )
         for one in report.lines
@@ -81,40 +81,44 @@ class AcYear:
     voltage_change: Floats  # each bus's worst
 
 
-def _hourly_kva(project: Project, design: Design, grid: Grid) -> tuple[Complexes, Complexes]:
-    """The load and the generation, by hour and bus."""
-    nodes = {node.name: node for node in project.site.nodes}
-    outputs = {
-        g.name: np.asarray(unit_output_kw(g, project)) for g in project.generators if g.units
-    }
-    loads = [
-        node.load_scale * project.profiles[node.load].power_kw.values if node.load else 0
-        for node in (nodes[bus.name] for bus in grid.buses)
-    ]
-    generated = [
-        sum(design.units[kind].get(bus.name, 0) * kw for kind, kw in outputs.items())
-        for bus in grid.buses
-    ]
-    both = np.array(np.broadcast_arrays(*loads, *generated), complex).T * complex(
-        1, _kvar_per_kw(project)
-    )
-    return both[:, : len(loads)], both[:, len(loads) :]
+class _Powers:
+    """The load and the generation of each bus, as shares of a few hourly series."""
+
+    def __init__(self, project: Project, design: Design, grid: Grid) -> None:
+        by_name = {node.name: node for node in project.site.nodes}
+        nodes = [by_name[bus.name] for bus in grid.buses]
+        loads = list(dict.fromkeys(node.load for node in nodes if node.load))
+        kinds = [generator for generator in project.generators if generator.units]
+        self.series_kw = np.column_stack(
+            [project.profiles[name].power_kw.values for name in loads]
+            + [unit_output_kw(generator, project) for generator in kinds]
+        )
+        self.drawn, self.generated = np.zeros((2, len(loads) + len(kinds), len(nodes)))
+        for row, name in enumerate(loads):
+            self.drawn[row] = [node.load_scale * (node.load == name) for node in nodes]
+        for row, kind in enumerate(kinds, len(loads)):
+            self.generated[row] = [design.units[kind.name].get(node.name, 0) for node in nodes]
+        self._kva_per_kw = complex(1, _kvar_per_kw(project))
+
+    def kva(self, hours: slice | int, shares: Floats) -> Complexes:
+        return self.series_kw[hours] @ shares * self._kva_per_kw
 
 
 def grid_at_peak(project: Project, design: Design, report: Report) -> Grid:
     """In the hour of the greatest load, with that hour's generation."""
     grid = grid_of(project, report)
-    load_kva, generated_kva = _hourly_kva(project, design, grid)
-    hour = load_kva.real.sum(axis=1).argmax()
-    return snapshot(grid, load_kva[hour], generated_kva[hour])
+    powers = _Powers(project, design, grid)
+    hour = int((powers.series_kw @ powers.drawn.sum(axis=1)).argmax())
+    return snapshot(grid, powers.kva(hour, powers.drawn), powers.kva(hour, powers.generated))
 
 
 def ac_year(project: Project, design: Design, report: Report) -> AcYear:
     circuit = Circuit(grid_of(project, report))
-    injected = -np.subtract(*_hourly_kva(project, design, circuit.grid))
+    powers = _Powers(project, design, circuit.grid)
+    hours, injected = len(powers.series_kw), powers.generated - powers.drawn
 
     def extremes(rows: slice) -> tuple[Floats, ...]:
-        flows = circuit.solve(injected[rows])
+        flows = circuit.solve(powers.kva(rows, injected))
         solved, change = flows.converged, flows.voltage_pu[flows.converged] - 1
         return (
             (~solved).sum(),
@@ -127,16 +131,14 @@ def ac_year(project: Project, design: Design, report: Report) -> AcYear:
     unsolved, losses, loading, drops, rises = map(
         np.array,
         zip(
-            *in_parallel(
-                extremes, slices(len(injected), max(1, _CELLS_AT_ONCE // len(circuit.names)))
-            ),
+            *in_parallel(extremes, slices(hours, max(1, _CELLS_AT_ONCE // len(circuit.names)))),
             strict=True,
         ),
     )
     drop, rise = drops.min(axis=0), rises.max(axis=0)
     return AcYear(
         circuit,
-        len(injected),
+        hours,
         int(unsolved.sum()),
         losses.sum(axis=0),
         loading.max(axis=0),

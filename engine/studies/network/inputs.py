@@ -8,7 +8,7 @@ import scipy
 from engine.errors import Fault, listed, quoted
 from engine.model.project import Project
 from engine.model.site import Route, Site
-from engine.physics.geometry import allowed_lengths_m, lengths_m, node_index
+from engine.physics.geometry import RouteLengths, node_index
 from engine.studies.inputs import (
     hour_faults,
     lacking_weather,
@@ -79,7 +79,7 @@ def _route_faults(project: Project) -> Iterator[Fault]:
                 yield Fault(message, ("site", table, row, "to"))
     catalogue = {(cable.material, cable.mm2) for cable in project.cables.catalogue}
     forbidden = {route.pair for route in site.forbidden}
-    lengths = lengths_m(site)
+    lengths = RouteLengths(site, with_forbidden=True) if site.existing else None
     for row, cable in enumerate(site.existing):
         at = ("site", "existing", row)
         if (cable.material, cable.mm2) not in catalogue:
@@ -87,20 +87,41 @@ def _route_faults(project: Project) -> Iterator[Fault]:
             yield Fault(message, (*at, "mm2"))
         if cable.pair in forbidden:
             yield Fault("This route is also forbidden. Delete one of the two rows.", (*at, "to"))
-        elif cable.pair <= index.keys() and np.isnan(lengths[index[cable.start], index[cable.end]]):
-            yield Fault("This route has no length. Add it to the distances.", (*at, "to"))
+        elif lengths and cable.pair <= index.keys():
+            pair = np.array([[index[cable.start], index[cable.end]]])
+            if cable.start == cable.end or np.isnan(lengths.between(pair)[0]):
+                yield Fault("This route has no length. Add it to the distances.", (*at, "to"))
+
+
+def _crowded_rows(lengths: RouteLengths) -> list[int]:
+    """The nodes that may have a route of next to no length."""
+    pairs = lengths.listed_pairs()
+    rows = pairs[lengths.between(pairs) < SHORTEST_ROUTE_M].ravel()
+    placed = np.flatnonzero(~np.isnan(lengths.positions_m).any(axis=1))
+    if len(placed):
+        places, place_of, counts = np.unique(
+            lengths.positions_m[placed], axis=0, return_inverse=True, return_counts=True
+        )
+        nearest_m = scipy.spatial.KDTree(places).query(places, k=2)[0][:, 1]
+        is_crowded = (counts > 1) | (nearest_m <= SHORTEST_ROUTE_M)
+        rows = np.append(rows, placed[is_crowded[place_of.ravel()]])
+    return np.unique(rows).tolist()
 
 
 def _reach_faults(site: Site) -> Iterator[Fault]:
-    lengths = allowed_lengths_m(site)
-    for row in np.flatnonzero(np.tril(lengths < SHORTEST_ROUTE_M).any(axis=1)).tolist():
-        twin = site.nodes[int(np.nanargmin(lengths[row]))]
+    lengths = RouteLengths(site)
+    for row in _crowded_rows(lengths):
+        to_others_m = lengths.from_node(row)
+        if not (to_others_m[:row] < SHORTEST_ROUTE_M).any():
+            continue
+        twin = site.nodes[int(np.nanargmin(to_others_m))]
         message = (
             f"{quoted(site.nodes[row].name)} is at zero distance from {quoted(twin.name)}. "
             "Move one of them, or give the pair a length under Distances."
         )
         yield Fault(message, ("site", "nodes", row, "x_m"))
-    _, group = scipy.sparse.csgraph.connected_components(~np.isnan(lengths), directed=False)
+    graph = lengths.graph(lengths.spanning_pairs())
+    _, group = scipy.sparse.csgraph.connected_components(graph, directed=False)
     grid_group = group[node_index(site)[site.grid_node]]
     for row, node in enumerate(site.nodes):
         if group[row] != grid_group and not node.junction:

@@ -9,14 +9,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from engine.arrays import Bools, Complexes, Floats, Genomes, Ints
 from engine.model.project import Project
 from engine.model.result import Design, Line
 from engine.physics.ac_cables import turned_admittance
 from engine.physics.generation import unit_output_kw
-from engine.physics.geometry import allowed_lengths_m, node_index
+from engine.physics.geometry import RouteLengths, node_index
 from engine.physics.losses import gram_factors
+from engine.studies.network.nearby import nearby_pairs
 
 # Chooses the routes to search, from the allowed lengths with the grid node last.
 RouteFilter = Callable[[Floats], Bools]
@@ -45,24 +47,35 @@ class Network(NamedTuple):
 
 
 class Layout:
-    """Needs a project that has passed the checks."""
+    """Needs a project that has passed the checks.
 
-    def __init__(self, project: Project, route_filter: RouteFilter | None = None) -> None:
+    Every allowed pair of nodes is a route, unless `only_nearby` or a `route_filter` chooses some.
+    The filter needs a table of all pairs. Where only listed routes are allowed, all are searched.
+    """
+
+    def __init__(
+        self, project: Project, route_filter: RouteFilter | None = None, only_nearby: bool = False
+    ) -> None:
         site, cables = project.site, project.cables
-        self.project = project
-        lengths = allowed_lengths_m(site)
-        grid = node_index(site)[site.grid_node]
-        from_grid = np.nan_to_num(lengths[grid], nan=np.inf)
-        from_grid[grid] = -1
-        self.site_rows = np.argsort(-from_grid, kind="stable")
+        self.project, self.lengths = project, RouteLengths(site)
+        self._route_filter, self._only_nearby = route_filter, only_nearby
+        self.site_rows = self._farthest_first(node_index(site)[site.grid_node])
         self.nodes = [site.nodes[row] for row in self.site_rows]
         self.number = {node.name: number for number, node in enumerate(self.nodes)}
         self.cables = sorted(cables.catalogue, key=cables.siemens_m)
         self.type_of = {(c.material, c.mm2): kind for kind, c in enumerate(self.cables, 1)}
         self.generators = [generator for generator in project.generators if generator.units]
         self.series_a, self.node_shares = self._currents()
-        self.network = self._network(lengths[np.ix_(self.site_rows, self.site_rows)], route_filter)
         self._lines: dict[tuple[int, int], Line] = {}
+
+    def _farthest_first(self, grid: int) -> Ints:
+        if self.project.site.listed_routes_only:
+            graph = self.lengths.graph(self.lengths.listed_pairs())
+            from_grid = scipy.sparse.csgraph.dijkstra(graph, directed=False, indices=grid)
+        else:
+            from_grid = np.nan_to_num(self.lengths.from_node(grid), nan=np.inf)
+        from_grid[grid] = -1
+        return np.argsort(-from_grid, kind="stable")
 
     def _currents(self) -> tuple[Floats, Floats]:
         """Hourly amperes of each profile, generators first, and each node's share of each."""
@@ -77,22 +90,37 @@ class Layout:
         amps_per_kw = 1000 / (project.site.voltage_v * project.site.power_factor)
         return np.array(series_kw) * amps_per_kw, shares
 
-    def _network(self, lengths: Floats, route_filter: RouteFilter | None) -> Network:
-        project, site = self.project, self.project.site
-        existing = np.zeros(lengths.shape, np.int64)
-        for cable in site.existing:
-            a, b = self.number[cable.start], self.number[cable.end]
-            existing[a, b] = existing[b, a] = self.type_of[cable.material, cable.mm2]
-        searched = ~np.isnan(lengths)
-        if route_filter:
-            searched &= route_filter(lengths) | (existing > 0)
+    def _searched_pairs(self) -> Ints:
+        """By their rows in the site's table, in any order."""
+        lengths, rows = self.lengths, self.site_rows
+        if self.project.site.listed_routes_only:
+            return lengths.listed_pairs()
+        if self._only_nearby:
+            return rows[nearby_pairs(lambda node: lengths.from_node(rows[node])[rows], len(rows))]
+        table = lengths.table()[np.ix_(rows, rows)]
+        searched = ~np.isnan(table)
+        if self._route_filter:
+            searched &= self._route_filter(table)
+        return rows[np.argwhere(searched)]
+
+    @cached_property
+    def network(self) -> Network:
+        """Only a search needs the routes, so they are not listed before one asks."""
+        project, site, index = self.project, self.project.site, node_index(self.project.site)
+        existing = {
+            tuple(sorted((index[c.start], index[c.end]))): self.type_of[c.material, c.mm2]
+            for c in site.existing
+        }
         # The paper's order of genes: the upper triangle, with the nodes as the planner lists them.
-        number_of_row = np.argsort(self.site_rows)
-        pairs = np.argwhere(np.triu(searched[np.ix_(number_of_row, number_of_row)]))
-        ends = np.ascontiguousarray(np.sort(number_of_row[pairs], axis=1)[:, ::-1])
-        length_m, laid = lengths[*ends.T], existing[*ends.T]
+        pairs = np.unique(np.sort(np.vstack([self._searched_pairs(), *existing]), axis=1), axis=0)
+        ends = np.ascontiguousarray(np.sort(np.argsort(self.site_rows)[pairs], axis=1)[:, ::-1])
+        length_m = self.lengths.between(pairs)
+        laid = np.array([existing.get((a, b), 0) for a, b in pairs.tolist()], np.int64)
+        distances = (self.lengths.distance(a, b) for a, b in pairs.tolist())
+        off_road_m = np.array([distance.off_road_m if distance else 0.0 for distance in distances])
         install = project.cables.install_cost_per_m
         cost = np.outer(length_m, [0, *(install + cable.price_per_m for cable in self.cables)])
+        cost[:, 1:] += project.cables.off_road_extra_per_m * off_road_m[:, None]
         cost[np.arange(len(ends)), laid] = 0
         totals = np.array([generator.units for generator in self.generators], np.int64)
         caps = [totals.sum() if n.max_units is None else n.max_units for n in self.nodes]
@@ -105,24 +133,32 @@ class Layout:
             cost=cost,
             existing=laid,
             siemens_m=np.array([0, *map(project.cables.siemens_m, self.cables)]),
-            sqrt3_ampacity_a=np.sqrt(3)
-            * np.array([np.inf, *(c.ampacity_a or np.inf for c in self.cables)]),
+            sqrt3_ampacity_a=self.sqrt3_ampacity_a,
             required=required,
             unit_caps=(np.array(caps, np.int64) * required)[:-1],
             unit_totals=totals,
             load_factor=load_factor,
             unit_factor=unit_factor,
-            largest_drop_v=project.limits.voltage_deviation * site.voltage_v,
+            largest_drop_v=self.largest_drop_v,
             radial=project.limits.radial,
             voltage_v=site.voltage_v,
-            admittance_m=self._admittance_m() if project.limits.ac_flow else np.empty(0, complex),
+            admittance_m=self.admittance_m if project.limits.ac_flow else np.empty(0, complex),
         )
 
-    def _admittance_m(self) -> Complexes:
+    @property
+    def largest_drop_v(self) -> float:
+        return self.project.limits.voltage_deviation * self.project.site.voltage_v
+
+    @property
+    def sqrt3_ampacity_a(self) -> Floats:
+        return np.sqrt(3) * np.array([np.inf, *(c.ampacity_a or np.inf for c in self.cables)])
+
+    @property
+    def admittance_m(self) -> Complexes:
         cables = self.project.cables
         ohm_per_m = [
-            complex(1 / cables.siemens_m(cable), cables.reactance_ohm_per_km / 1000)
-            for cable in self.cables
+            complex(1 / cables.siemens_m(c), cables.reactance_ohm_per_km / c.in_parallel / 1000)
+            for c in self.cables
         ]
         return np.append(0, turned_admittance(np.array(ohm_per_m), self.project.site.power_factor))
 

@@ -7,12 +7,13 @@ import scipy
 
 from engine.arrays import Bools, Floats, Genomes
 from engine.compiled import kernel, random_state
-from engine.physics.losses import yearly_losses_kwh
+from engine.physics.flow import is_dense
+from engine.physics.losses import sparse_losses_kwh, yearly_losses_kwh
 from engine.search.problem import Problem
 from engine.studies.network.ac_limits import AcLimitCheck
-from engine.studies.network.layout import Layout
+from engine.studies.network.layout import Layout, Network
 from engine.studies.network.lifetime import best_at, end_price, loss_price
-from engine.studies.network.limits import LimitCheck
+from engine.studies.network.limits import LimitCheck, drawn_by_nodes
 from engine.studies.network.repair import repaired
 
 # In shortest trees of the most expensive cable.
@@ -44,10 +45,16 @@ class NetworkProblem(Problem):
         net = self.network
         objectives = np.empty((len(genomes), 2))
         objectives[:, 0] = _costs(genomes, net.cost)
-        objectives[:, 1] = yearly_losses_kwh(
-            genomes, net.ends, net.length_m, net.siemens_m, net.load_factor, net.unit_factor
-        )
+        if is_dense(len(net.ends), len(net.unit_caps)):
+            objectives[:, 1] = yearly_losses_kwh(
+                genomes, net.ends, net.length_m, net.siemens_m, net.load_factor, net.unit_factor
+            )
+        else:
+            objectives[:, 1] = self.sparse_losses_kwh(genomes)
         return objectives
+
+    def sparse_losses_kwh(self, genomes: Genomes) -> Floats:
+        return _losses_one_by_one(genomes, self.network)
 
     def evaluate(self, genomes: Genomes) -> tuple[Floats, Floats]:
         violations = self.limits.screen(genomes) if self.limits else np.zeros(len(genomes))
@@ -97,6 +104,15 @@ class NetworkProblem(Problem):
     def spacing_coordinates(self, front: Floats) -> Floats:
         """Equal ratios, as a front spans a factor of ten or more. An existing network is free."""
         return np.log(front + 0.01 * np.median(front, axis=0) + np.finfo(float).tiny)
+
+
+@kernel
+def _losses_one_by_one(genomes: Genomes, net: Network) -> Floats:
+    losses = np.empty(len(genomes))
+    for row in range(len(genomes)):
+        factor = drawn_by_nodes(genomes[row], net.load_factor, net.unit_factor)
+        losses[row] = sparse_losses_kwh(genomes[row], net.ends, net.length_m, net.siemens_m, factor)
+    return losses
 
 
 @kernel

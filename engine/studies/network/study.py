@@ -20,7 +20,6 @@ from engine.search.substrates import SUBSTRATES
 from engine.studies.network.ac_limits import AcLimitCheck
 from engine.studies.network.analysis import Analyst
 from engine.studies.network.exports import EXPORTS
-from engine.studies.network.guided.neighbours import nearby_routes
 from engine.studies.network.guided.substrates import GUIDED, Guide
 from engine.studies.network.inputs import site_faults
 from engine.studies.network.layout import Layout
@@ -33,6 +32,8 @@ from engine.studies.network.lifetime import (
     yearly_factor,
 )
 from engine.studies.network.problem import NetworkProblem
+from engine.studies.network.size import MOST_GENES_IN_REEF as MOST_GENES_IN_REEF
+from engine.studies.network.size import guided_reef, most_ac_designs, size_faults
 from engine.studies.network.streets.as_searched import as_searched, find_streets
 from engine.studies.network.streets.checks import map_faults
 from engine.studies.study import (
@@ -46,10 +47,9 @@ from engine.studies.study import (
     assemble_result,
     run_search,
     search_of,
+    with_defaults,
 )
 
-MOST_GENES_IN_REEF = 18_000_000  # the default reef on the largest site; memory grows with it
-MOST_AC_DESIGNS = 250  # each is solved in every hour
 ALGORITHMS = {
     "reef": AlgorithmInfo(
         "Reef",
@@ -77,19 +77,17 @@ ALGORITHMS = {
 
 
 def _faults(project: Project) -> list[Fault]:
-    faults, reef = site_faults(project), project.search.reef
-    genes = len(project.site.nodes) ** 2 // 2
-    if genes * reef.rows * reef.columns > MOST_GENES_IN_REEF:
-        message = (
-            f"For this many nodes, the reef can have {MOST_GENES_IN_REEF // genes} cells. Use "
-            "fewer rows or columns."
-        )
-        faults.append(Fault(message, ("search", "reef", "rows")))
-    return faults
+    is_known = project.search.algorithm in (None, *ALGORITHMS)  # else it has a fault of its own
+    only_nearby = not is_known or _only_nearby(with_defaults(project.search, ALGORITHMS))
+    return [*site_faults(project), *size_faults(project, only_nearby)]
+
+
+def _only_nearby(settings: SearchSettings) -> bool:
+    return "NEAR" in (settings.substrates or ())
 
 
 def _search(project: Project, settings: SearchSettings, watcher: Watcher) -> Result | None:
-    layout = Layout(project, nearby_routes if "NEAR" in (settings.substrates or ()) else None)
+    layout = Layout(project, only_nearby=_only_nearby(settings))
     _compile(
         settings.algorithm, settings.substrates, project.limits.enforce, project.limits.ac_flow
     )
@@ -126,8 +124,10 @@ def _search_on_streets(
 
 def _offered(problem: NetworkProblem, archive: Archive) -> Ints:
     """The members that the result holds, in order of cost."""
-    is_ac = isinstance(problem.limits, AcLimitCheck)
-    members, front = archive.thinned(MOST_AC_DESIGNS if is_ac else None), archive.objectives
+    layout, most = problem.layout, None
+    if isinstance(problem.limits, AcLimitCheck):
+        most = most_ac_designs(len(layout.nodes), len(layout.distinct_hours))
+    members, front = archive.thinned(most), archive.objectives
     if not len(members):
         return members
     if problem.key_prices:
@@ -157,13 +157,15 @@ def _start(search: Search, settings: SearchSettings) -> Algorithm:
         baseline = baselines.Nsga2 if settings.algorithm == "nsga2" else baselines.HarmonySearch
         return baseline(archive, max(2, settings.reef.founders), rng)
     breeds = {key: SUBSTRATES[key].breed for key in keys if key in SUBSTRATES}
-    founders = None
+    founders, reef = None, settings.reef
     if GUIDED.keys() & keys:
         guide = Guide(problem, archive, search.must_end)
         problem.has_largest_budget = True
         breeds = {key: guide.breed(key) for key in keys if key in GUIDED} | breeds
-        founders = guide.founders(settings.reef.founders, rng) if "TREE" in keys else None
-    return Reef(archive, settings.reef, breeds, rng, founders)
+        if "TREE" in keys:
+            reef = guided_reef(reef, len(guide.buildings), has_end=bool(problem.end_price))
+            founders = guide.founders(reef.founders, rng)
+    return Reef(archive, reef, breeds, rng, founders)
 
 
 @cache
@@ -183,9 +185,11 @@ def _compile(algorithm: str, substrates: tuple[str, ...], has_limits: bool, is_a
     settings = SearchSettings(
         algorithm=algorithm, substrates=substrates, reef=ReefSettings(rows=5, columns=6)
     )
-    search = Search(Archive(NetworkProblem(Layout(toy)), most_designs=2), Budget(1), lambda: False)
+    problem = NetworkProblem(Layout(toy))
+    search = Search(Archive(problem, most_designs=2), Budget(1), lambda: False)
     search.run(lambda: _start(search, settings), lambda: None)
     search.archive.thinned()
+    problem.sparse_losses_kwh(problem.sample(1, np.random.default_rng(0)))  # the toy is dense
 
 
 def _why_nothing_fits(layout: Layout, archive: Archive) -> str:

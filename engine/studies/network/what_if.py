@@ -10,7 +10,7 @@ from engine.model.equipment import Material
 from engine.model.project import Project
 from engine.model.result import Design, Line
 from engine.model.site import Route
-from engine.physics.geometry import lengths_m, node_index
+from engine.physics.geometry import RouteLengths, node_index
 
 
 class CableChange(Route):
@@ -48,7 +48,7 @@ def _refuse_unless_it_can_be_laid(project: Project, change: CableChange) -> None
     site, index = project.site, node_index(project.site)
     if any(route.pair == change.pair for route in site.forbidden):
         raise InputError("This route is forbidden. Choose another.")
-    if np.isnan(lengths_m(site)[index[change.start], index[change.end]]):
+    if np.isnan(RouteLengths(site).from_node(index[change.start])[index[change.end]]):
         raise InputError("The site gives no distance for this route. Choose another.")
     if not any(
         (c.material, c.mm2) == (change.material, change.mm2) for c in project.cables.catalogue

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Genomes, Ints, RandomState
 from engine.compiled import below, kernel, step_kernel, uniform
-from engine.studies.network.guided.neighbours import Neighbours, random_neighbour
+from engine.studies.network.guided.neighbours import Neighbours, random_link
 from engine.studies.network.guided.region import (
     IMPOSSIBLE,
     Region,
@@ -185,8 +185,8 @@ def _propose_cables(
     a = net.ends[route, below(state, 2)]
     if uniform(state) < 0.25:
         a = region.nodes[below(state, len(region.nodes))]
-    b = random_neighbour(neighbours, a, state)
-    new = neighbours.route_between[a, b]
+    link = random_link(neighbours, a, state)
+    b, new = neighbours.link_node[link], neighbours.link_route[link]
     if region.column_of[b] < 0 or genome[new]:
         return -1, 0, -1, 0
     cable = (

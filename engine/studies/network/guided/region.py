@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Complexes, Floats, Genomes, Ints
+from engine.arrays import Bools, Complexes, Floats, Genomes, Ints
 from engine.compiled import kernel, step_kernel
 from engine.physics.flow import solve_drops
 from engine.studies.network.ac_limits import AC_FULL
@@ -18,6 +18,7 @@ from engine.studies.network.guided.neighbours import Neighbours
 from engine.studies.network.guided.units import moved_current
 from engine.studies.network.layout import Network
 from engine.studies.network.limits import FULL, drawn_by_nodes, largest_difference, loading_per_volt
+from engine.studies.network.repair import root_of
 
 IMPOSSIBLE = 1e300
 _BRIDGE = 1e-7  # a smaller denominator means that the change would cut the network in two
@@ -45,7 +46,8 @@ def region_around(
     """The region of the wanted nodes and their ways to the grid; the design's cost and losses."""
     ends, grid = net.ends, len(net.required) - 1
     routes: Any = np.nonzero(genome[: len(ends)])[0]
-    nodes = _with_ways_to_grid(genome, net, routes, wanted)
+    towards = _ways_to_grid(genome, net, neighbours)
+    nodes = _with_ways_to_grid(towards, wanted)
     column_of = np.full(grid + 1, -1)
     drawn = drawn_by_nodes(genome, neighbours.loads, neighbours.units)
     size = len(nodes)
@@ -67,8 +69,10 @@ def region_around(
     region = Region(
         genome, nodes, column_of, nodes, drops, laid, counts, across, phasors, phasors_across
     )
-    for node in range(grid):
+    group = _groups_that_move_together(region, towards)
+    for node in np.nonzero(_extremes_of_groups(region, neighbours, group))[0]:
         kept[node] |= _voltage_share(region, net, neighbours, node) > _WATCHED_FROM
+    for node in range(grid):
         for column in range(neighbours.loss_columns):
             losses += drawn[node, column] * drops[node, size + column]
     for inside in (False, True):
@@ -77,7 +81,8 @@ def region_around(
             a, b = ends[route, 0], ends[route, 1]
             if inside == (min(column_of[a], column_of[b]) >= 0):
                 cost += net.cost[route, genome[route]]
-                if inside or _loading(region, net, neighbours, route) > _WATCHED_FROM:
+                watched_from = FULL if group[a] == group[b] else _WATCHED_FROM
+                if inside or _loading(region, net, neighbours, route) > watched_from:
                     laid[counts[1]] = route
                     counts[1] += 1
                     kept[a] = kept[b] = True
@@ -89,19 +94,79 @@ def region_around(
 
 
 @kernel
-def _with_ways_to_grid(genome: Genomes, net: Network, routes: Ints, wanted: Ints) -> Ints:
-    """Adds the path of least resistance from each node, since its cables depend on theirs."""
+def _groups_that_move_together(region: Region, towards: Ints) -> Ints:
+    """For each node, the one whose changes of voltage it shares, whatever the region does.
+
+    So a branch that hangs on the region is one group, and the currents in it stay as they are.
+    """
+    drops, group = region.drops, np.arange(len(towards))
+    for node in range(len(towards)):
+        if towards[node] >= 0 and region.column_of[node] < 0:
+            apart = size = 0.0
+            for column in range(len(region.nodes)):
+                apart += abs(drops[node, column] - drops[towards[node], column])
+                size += abs(drops[node, column])
+            if apart <= 1e-10 * size:
+                group[node] = towards[node]
+    for node in range(len(group)):
+        group[node] = root_of(group, node)
+    return group
+
+
+@kernel
+def _extremes_of_groups(region: Region, neighbours: Neighbours, group: Ints) -> Bools:
+    """The nodes that have their group's lowest or highest voltage in some screened hour."""
+    size, is_ac = len(region.nodes), len(region.phasors) > 0
+    first = size + neighbours.loss_columns
+    hours, slot, slots = region.drops.shape[1] - first, np.full(len(group), -1), 0
+    for node in range(len(group)):
+        if group[node] != node and slot[group[node]] < 0:
+            slot[group[node]] = slots
+            slots += 1
+    worst, holder = np.full((slots, 2, hours), -np.inf), np.zeros((slots, 2, hours), np.int64)
+    is_extreme = np.zeros(len(group), np.bool_)
+    for node in range(len(group)):
+        if group[node] == node:
+            is_extreme[node] = True
+            continue
+        own = slot[group[node]]
+        for hour in range(hours):
+            drop_v = (
+                region.phasors[node, size + hour].real
+                if is_ac
+                else region.drops[node, first + hour]
+            )
+            if drop_v > worst[own, 0, hour]:
+                worst[own, 0, hour], holder[own, 0, hour] = drop_v, node
+            if -drop_v > worst[own, 1, hour]:
+                worst[own, 1, hour], holder[own, 1, hour] = -drop_v, node
+    for node in holder.ravel():
+        is_extreme[node] = True
+    return is_extreme
+
+
+@kernel
+def _ways_to_grid(genome: Genomes, net: Network, neighbours: Neighbours) -> Ints:
+    """Each node's next on its path of least resistance, or −1."""
     grid = len(net.required) - 1
     ohms, towards = np.full(grid + 1, np.inf), np.full(grid + 1, -1)
-    ohms[grid], settled = 0.0, False
-    while not settled:
-        settled = True
-        for route in routes:
-            own = net.length_m[route] / net.siemens_m[genome[route]]
-            for side in range(2):
-                near, far = net.ends[route, side], net.ends[route, 1 - side]
-                if ohms[near] + own < ohms[far]:
-                    ohms[far], towards[far], settled = ohms[near] + own, near, False
+    ohms[grid] = 0.0
+    waiting = [grid]
+    for near in waiting:
+        for link in range(neighbours.first_link[near], neighbours.first_link[near + 1]):
+            route, far = neighbours.link_route[link], neighbours.link_node[link]
+            if genome[route]:
+                onward = ohms[near] + net.length_m[route] / net.siemens_m[genome[route]]
+                if onward < ohms[far]:
+                    ohms[far], towards[far] = onward, near
+                    waiting.append(far)
+    return towards
+
+
+@kernel
+def _with_ways_to_grid(towards: Ints, wanted: Ints) -> Ints:
+    """Adds each node's path, since its cables depend on theirs."""
+    grid = len(towards) - 1
     chosen = np.zeros(grid + 1, np.bool_)
     chosen[grid] = True
     for node in wanted:

@@ -18,7 +18,11 @@ from engine.studies.network.guided.mesh_annealing import (
     Weighting,
     anneal_as_mesh,
 )
-from engine.studies.network.guided.neighbours import including_screened_hours, neighbours_of
+from engine.studies.network.guided.neighbours import (
+    including_screened_hours,
+    patch_around,
+    sparse_neighbours,
+)
 from engine.studies.network.guided.tree_annealing import anneal_as_tree
 from engine.studies.network.problem import NetworkProblem
 
@@ -40,6 +44,9 @@ HEALING = Anneal(start_temperature=0.02, moves_per_node=100)
 MOVING = Anneal(start_temperature=0.02, moves_per_node=500)
 POLISHING = Anneal(start_temperature=0.005, moves_per_node=150)
 TREE_PATCH_NODES, MESH_PATCH_NODES = 30, 20
+# A larger site has few larvae. More of them seek the least lifetime cost, and as a patch is a
+# small part of it, they leave the sections of the rest as they are.
+LARGE_SITE_BUILDINGS = 150
 FOUNDING_PRICES = (3e-4, 30)  # of losses, in the thickest shortest tree's cost over its losses
 _GOLDEN = (5**0.5 - 1) / 2
 _BEATS_FRONT = 1 - 1e-9
@@ -52,8 +59,10 @@ class Guide:
         self, problem: NetworkProblem, archive: Archive, must_end: Callable[[], bool]
     ) -> None:
         self.problem, self.archive, self.must_end = problem, archive, must_end
-        self.net, self.neighbours = problem.network, neighbours_of(problem.network)
+        self.net, self.neighbours = problem.network, sparse_neighbours(problem.network)
         self.nodes = len(self.net.unit_caps)
+        self.buildings = np.flatnonzero(self.net.required[:-1])
+        self.is_large = len(self.buildings) > LARGE_SITE_BUILDINGS
         self._look_again()
 
     def breed(self, key: str) -> Breed:
@@ -70,6 +79,8 @@ class Guide:
         if end := self.problem.end_price:
             low, high = min(low, end / 30), end
         prices = high * (low / high) ** (np.arange(count) * _GOLDEN % 1)
+        if self.is_large and self.problem.key_prices and count > 1:
+            prices[1] = self.problem.key_prices[0]
         larvae = [
             Larva(start, start, Weighting(price, cost, 0.0, 0.0), own)
             for start, price, own in zip(starts, prices, rng.spawn(count), strict=True)
@@ -87,8 +98,9 @@ class Guide:
         parents = spawning.parents
         top = self.problem.budget_for(self.front.rows.T)
         objectives, rngs = self.problem.objectives(parents), spawning.rng.spawn(len(parents))
+        key_prices = self.problem.key_prices + self.problem.key_prices[:1] * 2 * self.is_large
         larvae = [
-            self.front.larva(parent, cost, losses, top, rng, self.problem.key_prices)
+            self.front.larva(parent, cost, losses, top, rng, key_prices)
             for parent, (cost, losses), rng in zip(parents, objectives.tolist(), rngs, strict=True)
         ]
         return self._grown(grow, larvae)
@@ -100,9 +112,13 @@ class Guide:
         return np.concatenate(in_parallel(work, larvae))
 
     def _patch(self, larva: Larva, size: float) -> Ints:
-        """Some nodes that lie together."""
-        centre = larva.rng.integers(self.nodes)
-        return self.neighbours.by_distance[centre, : 1 + round(around(size, 2, larva.rng))]
+        """About so many buildings that lie together, and the junctions among them."""
+        centre = int(self.buildings[larva.rng.integers(len(self.buildings))])
+        count = 1 + round(around(size, 2, larva.rng))
+        return patch_around(self.net, self.neighbours, centre, count)
+
+    def _buildings_in(self, patch: Ints) -> Ints:
+        return patch[self.net.required[patch]]
 
     def _anneal_tree(self, larva: Larva, patch: Ints, anneal: Anneal, loop_survival: float) -> None:
         start_temperature, state = (
@@ -116,9 +132,10 @@ class Guide:
             patch,
             larva.weighting.loss_price,
             start_temperature,
-            anneal.moves(patch),
+            anneal.moves(self._buildings_in(patch)),
             loop_survival,
             state,
+            self.is_large and len(patch) < self.nodes,
         )
 
     def _anneal_mesh(self, larva: Larva, patches: list[Ints], anneal: Anneal) -> Genomes:
@@ -138,7 +155,7 @@ class Guide:
                 patch,
                 larva.weighting,
                 start_temperature,
-                anneal.moves(patch),
+                anneal.moves(self._buildings_in(patch)),
                 state,
             )
         candidates.scores[-1] = 0
@@ -154,18 +171,21 @@ class Guide:
         return self._anneal_mesh(larva, [patch], POLISHING)
 
     def move(self, larva: Larva) -> Genomes:
-        patches = [self._patch(larva, MESH_PATCH_NODES) for _ in range(1 + self.nodes // 40)]
+        patches = [
+            self._patch(larva, MESH_PATCH_NODES) for _ in range(1 + len(self.buildings) // 40)
+        ]
         return self._anneal_mesh(larva, patches, MOVING)
 
     def graft(self, larva: Larva) -> Genomes:
         """Take one neighbourhood's cables and units from a design of another budget."""
-        patch = self._patch(larva, min(TREE_PATCH_NODES, self.nodes / 3))
+        patch = self._patch(larva, min(TREE_PATCH_NODES, len(self.buildings) / 3))
         inside = np.zeros(self.nodes, bool)
         inside[patch] = True
         genes = np.concatenate([inside[self.net.ends[:, 1]], *[inside] * len(self.net.unit_totals)])
         grafted = np.where(genes, larva.mate, larva.genome)
         larva.genome = self.problem.repair(grafted[None], larva.rng)[0]
-        seam = self.neighbours.by_distance[patch[0], : 2 * len(patch) + 4]
+        wider = 2 * len(self._buildings_in(patch)) + 4
+        seam = patch_around(self.net, self.neighbours, int(patch[0]), wider)
         self._anneal_tree(larva, seam, HEALING, loop_survival=0.8)
         return self._anneal_mesh(larva, [seam], POLISHING)
 

@@ -85,13 +85,10 @@ def split_into_tree(
     while position < reached:
         node = order[position]
         position += 1
-        for other in neighbours.nearest_first[node, : neighbours.neighbour_counts[node]]:
-            if in_tree[neighbours.route_between[node, other]] and other != parent[node]:
-                parent[other], up[other], order[reached] = (
-                    node,
-                    neighbours.route_between[node, other],
-                    other,
-                )
+        for link in range(neighbours.first_link[node], neighbours.first_link[node + 1]):
+            other, route = neighbours.link_node[link], neighbours.link_route[link]
+            if in_tree[route] and other != parent[node]:
+                parent[other], up[other], order[reached] = node, route, other
                 reached += 1
     for position in range(reached - 1, 0, -1):
         node = order[position]
@@ -182,37 +179,24 @@ def update_voltage_prices(
     """
     cables, first = best_sections(tree, net, neighbours), neighbours.loss_columns
     nodes, hours = len(tree.parent), len(tree.carried) - 2 - first
-    drops, known, path = (
-        np.zeros((nodes, hours), np.complex128),
-        np.zeros(nodes, np.bool_),
-        np.empty(nodes, np.int64),
-    )
+    drops, order = np.zeros((nodes, hours), np.complex128), _from_the_grid(tree.parent, cables)
     # The AC flow's second-order terms, as for one load at the end of a line.
     curvature = 1 / net.voltage_v if len(net.admittance_m) else 0.0
     was_over = False
     for node in range(nodes):
         tree.flow[node, -2] = tree.flow[node, -1] = 0.0
-    for node in range(nodes):
-        depth, step = 0, node
-        while cables[step]:
-            path[depth], step, depth = step, tree.parent[step], depth + 1
-        for index in range(depth - 1, -1, -1):
-            step = path[index]
-            if not known[step]:
-                ohms = net.length_m[tree.route[step]] * neighbours.drop_per_m[cables[step]]
-                for hour in range(hours):
-                    drops[step, hour] = (
-                        drops[tree.parent[step], hour] + ohms * tree.flow[step, first + hour]
-                    )
-                known[step] = True
+    for node in order:
+        ohms = net.length_m[tree.route[node]] * neighbours.drop_per_m[cables[node]]
+        above, lowest_v, highest_v = tree.parent[node], 0.0, 0.0
+        for hour in range(hours):
+            drop = drops[above, hour] + ohms * tree.flow[node, first + hour]
+            drops[node, hour] = drop
+            drop_v = drop.real + min(
+                curvature * (drop.real**2 + drop.imag**2 / 2), abs(drop.real) / 2
+            )
+            lowest_v, highest_v = min(lowest_v, drop_v), max(highest_v, drop_v)
         for side in range(2):
-            share = 0.0
-            for hour in range(hours):
-                drop = drops[node, hour]
-                drop_v = drop.real + min(
-                    curvature * (drop.real**2 + drop.imag**2 / 2), abs(drop.real) / 2
-                )
-                share = max(share, (1 - 2 * side) * drop_v / net.largest_drop_v)
+            share = (-lowest_v if side else highest_v) / net.largest_drop_v
             price, typical = volt_prices[node, side], tree.prices[VOLT]
             if share > 1:
                 was_over = True
@@ -221,7 +205,35 @@ def update_voltage_prices(
                 )
             elif may_fall:
                 price *= max(0.3, share**3)
-            volt_prices[node, side] = price
-            for index in range(depth):
-                tree.flow[path[index], side - 2] += price
+            volt_prices[node, side] = tree.flow[node, side - 2] = price
+    for node in order[::-1]:
+        for side in range(2):
+            tree.flow[tree.parent[node], side - 2] += tree.flow[node, side - 2]
     return was_over
+
+
+@kernel
+def _from_the_grid(parent: Ints, cables: Ints) -> Ints:
+    """The nodes that have a cable, each after its parent."""
+    order, path = np.empty(len(parent), np.int64), np.empty(len(parent), np.int64)
+    is_listed, count = np.zeros(len(parent), np.bool_), 0
+    for start in range(len(parent)):
+        node, depth = start, 0
+        while cables[node] and not is_listed[node]:
+            is_listed[node] = True
+            path[depth], node, depth = node, parent[node], depth + 1
+        for index in range(depth):
+            order[count + index] = path[depth - 1 - index]
+        count += depth
+    return order[:count]
+
+
+@kernel
+def squared_flows(tree: Tree, net: Network, neighbours: Neighbours) -> Floats:
+    """By route, the losses in one ohm."""
+    squared = np.zeros(len(net.ends))
+    for node in range(len(tree.parent)):
+        if tree.parent[node] >= 0:
+            for column in range(neighbours.loss_columns):
+                squared[tree.route[node]] += tree.flow[node, column] ** 2
+    return squared

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Genomes, Ints, RandomState
 from engine.compiled import below, kernel, step_kernel, uniform
-from engine.studies.network.guided.neighbours import Neighbours, random_neighbour
+from engine.studies.network.guided.neighbours import Neighbours, random_link
 from engine.studies.network.guided.tree import (
     LOSSES,
     OVERLOAD,
@@ -13,6 +13,7 @@ from engine.studies.network.guided.tree import (
     best_sections,
     least_value,
     split_into_tree,
+    squared_flows,
     update_voltage_prices,
 )
 from engine.studies.network.guided.units import moved_current, propose_unit_move, shift_units
@@ -35,13 +36,16 @@ def anneal_as_tree(
     moves: int,
     loop_survival: float,
     state: RandomState,
+    keeps_sections: bool = False,
 ) -> None:
     """Improve cost + price × losses in place, by moves that begin at the nodes in `focus`.
 
-    `start_temperature` is a share of the value of a cable there.
+    `start_temperature` is a share of the value of a cable there. With `keeps_sections`, a cable
+    whose flow does not change keeps its type.
     """
     tree = split_into_tree(genome, net, neighbours, focus, loop_survival, state)
     tree.prices[LOSSES] = loss_price
+    before = squared_flows(tree, net, neighbours)
     best_sections(tree, net, neighbours)
     typical = costliest = 0.0
     for node in focus:
@@ -66,6 +70,12 @@ def anneal_as_tree(
                 start_temperature * typical * COOLING ** (stage / (STAGES - 1)) * (stage < STAGES)
             )
             _walk(tree, net, neighbours, focus, temperature, moves // STAGES, state)
+    if keeps_sections:
+        after = squared_flows(tree, net, neighbours)
+        for node in np.nonzero(cables)[0]:
+            route = tree.route[node]
+            if genome[route] and abs(after[route] - before[route]) <= 1e-9 * before[route]:
+                cables[node] = genome[route]
     for gene in range(len(genome)):
         genome[gene] = tree.genome[gene]
     for node in range(len(cables)):
@@ -136,12 +146,15 @@ def _walk(
         if tree.parent[a] < 0:
             continue
         allowance = -temperature * np.log(1 - uniform(state))
-        b = random_neighbour(neighbours, a, state)
+        link = random_link(neighbours, a, state)
+        b = neighbours.link_node[link]
         if uniform(state) >= UNIT_MOVE_SHARE:
-            _try_exchange(tree, net, neighbours, a, b, allowance, state)
+            _try_exchange(tree, net, neighbours, a, link, allowance, state)
             continue
         if uniform(state) < 0.3:
             b = below(state, len(net.unit_caps))
+        elif not net.required[b]:  # along streets, a building's neighbours are all junctions
+            b = focus[below(state, len(focus))]
         kind, swapped = propose_unit_move(tree.genome, net, a, b, state)
         if kind < 0:
             continue
@@ -165,12 +178,12 @@ def _try_exchange(
     net: Network,
     neighbours: Neighbours,
     a: int,
-    b: int,
+    link: int,
     allowance: float,
     state: RandomState,
 ) -> None:
-    """Lay a cable from `a` to `b`, and cut one between `a` and the grid."""
-    route = neighbours.route_between[a, b]
+    """Lay a cable along a link of `a`, and cut one between `a` and the grid."""
+    b, route = neighbours.link_node[link], neighbours.link_route[link]
     if tree.parent[a] == b or tree.genome[route]:
         return
     top, steps = _meeting_point(tree, a, b)

@@ -83,7 +83,7 @@ def test_each_fault_names_its_field_and_remedy(changes, place, words):
         ({"site__distances": [ROUTE | {"length_m": 0}]}, "row 1 length_m: Enter a number above 0"),
         ({"search__reef__prey_fraction": 1.2}, "at most 100"),
         ({"search__seed": 1.5}, "not a whole number"),
-        ({"site__nodes": [GRID] * (MOST_NODES + 1)}, f"at most {MOST_NODES}"),
+        ({"site__nodes": [GRID] * (MOST_NODES + 1)}, f"at most {MOST_NODES:,}"),
     ],
 )
 def test_wrong_values_are_explained(changes, message):
