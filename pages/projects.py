@@ -82,13 +82,13 @@ def layout(**_: str) -> ui.Element:
             ui.hint(INTERFACES[key].example, flex=1),
             dmc.Group(
                 [
-                    dmc.Button("Open the example", id=_action("Example", key)),
                     *(
                         dmc.Button(
                             label, id=_action("Example", name), variant="subtle", size="compact-sm"
                         )
                         for name, label in INTERFACES[key].more_examples.items()
                     ),
+                    dmc.Button("Open the example", id=_action("Example", key)),
                 ],
                 gap="xs",
             ),

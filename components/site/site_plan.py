@@ -37,7 +37,7 @@ _BUILDINGS = {
     "Left out": ("#aab3bb", "rgba(170,179,187,0.08)"),
     "Needs attention": ("#c1121f", "rgba(193,18,31,0.6)"),
 }
-_FAINT = ("#9aa5ae", "rgba(154,165,174,0.3)")
+_FAINT = ("#9aa5ae", "rgba(154,165,174,0.2)")
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def base_map(site: Site, faulty: Collection[int] = (), is_faint: bool = False) -
         traces.append(_areas(areas, "Keep out", ("#d55e00", "rgba(213,94,0,0.16)")))
     if site.roads:
         roads = (np.reshape(road.points_m, (-1, 2)) for road in site.roads)
-        line = {"color": "rgba(160,150,130,0.5)", "width": 3}
+        line = {"color": "rgba(160,150,130,0.5)", "width": 1 if is_faint else 3}
         traces.append(lines_trace(roads, name="Road", line=line))
     traces += (
         _areas(own, name, _FAINT if is_faint and name == "Building" else _BUILDINGS[name])

@@ -147,11 +147,11 @@ def test_from_a_dropped_osm_file_to_a_design_on_the_map(planner):
         f'<node id="{at}" lon="{20 + x / 1e5}" lat="{10 + y / 1e5}"/>'
         for at, (x, y) in enumerate([*corners, (0, 0), (140, 0)], 1)
     )
-    ways = [("building", [at + 1, at + 2, at + 3, at + 4, at + 1]) for at in range(0, 24, 4)]
+    rings = [("building", [at + 1, at + 2, at + 3, at + 4, at + 1]) for at in range(0, 24, 4)]
     ways = (
         f'<way id="{number}">{"".join(map(reference, own))}<tag k="{key}" v="residential"/></way>'
         for reference in ['<nd ref="{}"/>'.format]
-        for number, (key, own) in enumerate([*ways, ("highway", [25, 26])], 1)
+        for number, (key, own) in enumerate([*rings, ("highway", [25, 26])], 1)
     )
     planner.open(Project(format=2, name="Hamlet", search={"generations": 2}), "site")
     planner.upload("nodes", {"hamlet.osm": f'<osm version="0.6">{"".join([*points, *ways])}</osm>'})

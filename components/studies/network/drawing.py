@@ -105,7 +105,7 @@ def _cables(sheet: Sheet, project: Project, positions: Floats, report: Report) -
     groups = defaultdict(list)
     paths = _paths(project, positions, report)
     for line, path in zip(report.lines, paths, strict=True):
-        width = round(2 * (1 + (widest_px - 1) * min(line.cable.mm2 / thickest, 2) ** 0.7)) / 2
+        width = round(2 * (1.5 + (widest_px - 1.5) * min(line.cable.mm2 / thickest, 2) ** 0.7)) / 2
         groups[loading_class(line.loading), width, line.existing].append(path)
     traces = [
         lines_trace(

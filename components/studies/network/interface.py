@@ -21,7 +21,7 @@ NETWORK = StudyInterface(
     ),
     views={"network": NetworkView},
     example="A campus of 12 nodes with a year of hourly loads, 16 PV units and 4 wind turbines.",
-    more_examples={"campus": "Or one on a map"},
+    more_examples={"campus": "An example on a map"},
     starting_values={
         "generators": (
             Generator(name="pv", units=0, source="pv", unit_kw=50),

@@ -88,7 +88,7 @@ def free_space(site: Site, rows: list[int]) -> FreeSpace:
     )
     ways = ways[~np.isin(ways @ [len(points), 1], on_roads @ [len(points), 1])]
     own = [obstacles.buildings_at(point) for point in nodes]
-    is_open = np.linalg.norm(np.subtract(*points[ways.T]), axis=1) > 0.02
+    is_open = np.ones(len(ways), bool)
     way, obstacle = obstacles.hits(*points[ways.T])
     is_own = [
         a < first and hit in own[a]

@@ -50,7 +50,7 @@ def streets_of(site: Site) -> Streets:
 
 
 def _weighted(space: FreeSpace, ends: Ints, weight: Floats | float) -> scipy.sparse.csr_array:
-    lengths_m = np.linalg.norm(np.subtract(*space.points[ends.T]), axis=1)
+    lengths_m = np.linalg.norm(np.subtract(*space.points[ends.T]), axis=1) + 1e-6  # 0 is no way
     shape = (len(space.points),) * 2
     return scipy.sparse.csr_array((lengths_m * weight, tuple(ends.T.astype(np.int32))), shape=shape)
 
