@@ -104,7 +104,9 @@ def with_site(project: Project, reading: SiteReading, grid_node: str | None) -> 
 
 def with_credit(credit: str, more: str) -> str:
     return (
-        credit if more in credit else f"{credit[: _LONGEST_CREDIT - len(more) - 1]} {more}".strip()
+        credit
+        if more in credit or all("OpenStreetMap" in one for one in (credit, more))
+        else f"{credit[: _LONGEST_CREDIT - len(more) - 1]} {more}".strip()
     )
 
 

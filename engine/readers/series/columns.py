@@ -173,7 +173,7 @@ class Columns:
             own = [power for power in map(self._power, names) if power]
             own = own if any(map(self._is_named, names)) else merged_registers(own, reading)
             chosen[role] = sorted(own + chosen[role], key=self._place)
-        is_alone = len(found) <= 1 or all(p.flow in ("import", "export") for p in found)
+        is_alone = len(found) <= 1 or all(p.flow in ("load", "import", "export") for p in found)
         for role in POWER:
             self.total_kwh = sum(abs(power.energy_kwh) for power in chosen[role])
             for power in chosen[role]:

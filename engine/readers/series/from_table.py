@@ -31,6 +31,7 @@ def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
     _warn_of_ledger_negatives(table, reading)
     stamps = find_stamps(table, options, reading.warnings)
     candidates, by_day = candidates_of(table, stamps)
+    candidates = [one for one in candidates if not _is_all_subtotals(one)]
     for other, rows in beside:
         other.decimal = table.decimal
         candidates += _candidates_beside(other, rows, options, reading)
@@ -63,6 +64,11 @@ def read_series(table: Table, source: Source, options: ReadOptions) -> Reading:
     if any(re.search(r"\d", "".join(row[1:])) for row in table.footer) and source.format == "Table":
         reading.warnings.append(f"The last rows, from {quoted(table.footer[0][0])}, are left out.")
     return reading
+
+
+def _is_all_subtotals(candidate: Candidate) -> bool:
+    stamps = candidate.timeline.stamps
+    return bool(stamps and stamps.is_subtotal is not None and stamps.is_subtotal.all())
 
 
 def _candidates_beside(

@@ -67,7 +67,7 @@ class LoadChoice:
             del self.reading.questions[asked:]
         elif not loads and (odd := [power for power in outputs if _may_feed_a_site(power)]):
             self._ask_what(odd[0], "is an inverter's output, but does not follow the sun")
-        elif not loads and len(outputs) > 1 and not all(p.heading.name for p in outputs):
+        elif not loads and len(outputs) > 1 and is_doubtful(outputs):
             self._ask_which(outputs, "output")
         for power in loads:
             for column in power.columns:
@@ -88,7 +88,9 @@ class LoadChoice:
             self.reading,
             pool,
             lambda p: (
-                p.flow == "unknown" and not p.is_counter and traits.is_steady(p.values.numbers)
+                (p.flow == "unknown" or not p.heading.meanings)
+                and not p.is_counter
+                and traits.is_steady(p.values.numbers)
             ),
             "It hardly changes, like a meter's number, a voltage or a frequency.",
         )

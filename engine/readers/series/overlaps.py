@@ -136,7 +136,8 @@ def is_doubtful(pool: list[Power]) -> bool:
     relations = Relations([power.recording for power in pool])
     if not relations.has_evidence:
         return False
-    if any(map(is_unproven, pool)):
+    are_totals = [power.heading.meanings >= {"total", "load"} for power in pool]
+    if any(map(is_unproven, pool)) or (any(are_totals) and not all(are_totals)):
         return True
     are_flat = [p.energy_kwh != 0 and traits.is_constant(p.recording.values) for p in pool]
     multiples = {(a, b): factor for a, b, factor in relations.multiples()}

@@ -174,6 +174,7 @@ def _without_dropouts(counts: Floats) -> Bools:
             and (after[0] == 0 or after[0] > 0.5 * counts[last] or -changes[last] > 5 * usual_rise)
         ):
             sound[last + 1 : last + 1 + back[0]] = False
-    if (leading := np.argmax(counts > 0)) and counts[leading] > 1000 * usual_rise:
+    leading = np.argmax(counts > 0)
+    if leading and counts[leading] > 100 * changes[leading:].max(initial=0) > 0:
         sound[:leading] = False  # the logger began before the meter answered
     return sound

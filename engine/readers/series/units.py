@@ -31,7 +31,7 @@ _SUN_UNITS = (
     (rf"w(?:atts?)?(?:{_PER_AREA})", 1, False),
 )
 _WIND_UNITS = (
-    (r"km/?h|kph|km h", 1 / 3.6),
+    (r"km[/p]?h|kph|km h", 1 / 3.6),
     (r"(?<![a-z])mp/?h|mi/h|miles", 0.44704),
     (r"(?<![a-z])(knots?|kn|kts?|nudos|n[oœ]e?uds|knoten|knopen|nodi)(?![a-z])", 1852 / 3600),
     (r"m/s|m[ .]?s\^?-1|(?<![a-z])(mps|ms)(?![a-z])|meters/second", 1.0),

@@ -247,3 +247,13 @@ def test_a_daily_total_currents_and_a_word_for_time_are_told_from_the_load():
     daily = load.groupby(index.date).transform("sum")
     table = pd.DataFrame({"Real time data (kWh)": load, "Day (kWh)": daily, "I_r": load**2})
     assert read(table).summary()["energy_kwh"] == pytest.approx(load.sum())
+
+
+def test_an_account_number_beside_a_label_and_one_inverter_within_a_plant():
+    rng, index = np.random.default_rng(8), times()
+    load, clouds = home_kw(rng, index), rng.uniform(0.3, 1, len(index))
+    table = {"Anlage": 9405399, "Art": "Lastprofil", "Verbrauch": load, "Einheit": "kWh"}
+    assert read(pd.DataFrame(table, index)).summary()["energy_kwh"] == pytest.approx(load.sum())
+    plant = sun_kw(index) * clouds
+    one = plant * rng.uniform(0.3, 0.5, len(index))
+    assert read(pd.DataFrame({"Plant PV (kW)": plant, "North PV (kW)": one}, index)).questions
