@@ -67,7 +67,9 @@ class LoadChoice:
             del self.reading.questions[asked:]
         elif not loads and (odd := [power for power in outputs if _may_feed_a_site(power)]):
             self._ask_what(odd[0], "is an inverter's output, but does not follow the sun")
-        elif not loads and len(outputs) > 1 and is_doubtful(outputs):
+        elif (
+            not loads and len(outputs) > 1 and (is_doubtful(outputs) or _may_hold_another(outputs))
+        ):
             self._ask_which(outputs, "output")
         for power in loads:
             for column in power.columns:
@@ -321,6 +323,14 @@ class LoadChoice:
             answers[tuple(own)] = Answer(text, {"roles": roles})
         text = f"Which of {listed(columns, 5)} {'is' if len(pool) == 1 else 'are'} the {role}?"
         self.reading.questions.append(Question(text, list(answers.values()), columns))
+
+
+def _may_hold_another(outputs: list[Power]) -> bool:
+    """One of a plant's inverters looks just like a second, smaller plant."""
+    relations = Relations([power.recording for power in outputs])
+    whole = int(relations.sizes.argmax())
+    smaller = np.flatnonzero(relations.sizes < 0.8 * relations.sizes[whole]).tolist()
+    return relations.has_evidence and any(relations.is_within(at, whole) for at in smaller)
 
 
 def _may_feed_a_site(power: Power) -> bool:
