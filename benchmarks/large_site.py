@@ -1,67 +1,49 @@
-"""Time and memory on a synthetic site of the largest size, with the limits on.
+"""Time, memory and lifetime cost of the default search on large synthetic sites.
 
-python -m benchmarks.large_site
+python -m benchmarks.large_site [--sites strewn streets] [--nodes 500 2000] [--generations 40]
+
+Each run is a process of its own, on a new project with the campus preset.
 """
 
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
+import argparse
+import itertools
+import multiprocessing
+import resource
+import time
 
-import numpy as np
-import pandas as pd
+from benchmarks.common import print_table
+from tests.support.large_sites import street_site, strewn_site
+from tests.support.sites import optimize
 
-from benchmarks.common import ROOT, print_table, run_command
-
-NODES = 500
-CASE = """
-[site]
-nodes = "nodes.csv"
-profiles = "{profiles}"
-[[generators]]
-name = "pv"
-units = 16
-profile = "pv"
-[[generators]]
-name = "wind"
-units = 2
-profile = "wind"
-"""
+SITES = {"strewn": strewn_site, "streets": street_site}
 
 
-def write_site(folder: Path) -> Path:
-    """Small loads, strewn over a square kilometre around the grid connection."""
-    rng = np.random.default_rng(0)
-    nodes = pd.DataFrame(rng.uniform(-500, 500, (NODES, 2)).round(1), columns=["x_m", "y_m"])
-    nodes["name"] = ["Grid", *(f"N{number}" for number in range(1, NODES))]
-    nodes["load"] = [f"L{number}" for number in rng.integers(1, 10, NODES)]
-    nodes["load_scale"] = rng.uniform(0.02, 0.08, NODES).round(3)
-    nodes.loc[0, ["x_m", "y_m", "load"]] = 0, 0, None
-    nodes.to_csv(folder / "nodes.csv", index=False)
-    profiles = (ROOT / "data" / "network" / "profiles.csv").as_posix()
-    (folder / "case.toml").write_text(CASE.format(profiles=profiles))
-    return folder / "case.toml"
-
-
-def _rows(case: Path) -> Iterator[list[object]]:
-    for algorithm in ("reef", "mo-sl-cro", "nsga2", "mo-hs"):
-        flags = [] if algorithm == "reef" else ["--seconds", "20"]
-        result, memory_mb = run_command(
-            case, case.with_name("result.json"), "--algorithm", algorithm, *flags
-        )
-        cheapest = result["designs"][0]["objectives"]["cost"]
-        yield [
-            f"`{algorithm}`",
-            f"{result['seconds']:.0f} s",
-            len(result["designs"]),
-            f"{cheapest:,.0f}",
-            f"{memory_mb:.0f} MB",
-        ]
+def _row(site: str, nodes: int, generations: int | None) -> list[object]:
+    optimize(SITES[site](170), generations=1)  # to load the kernels
+    project = SITES[site](nodes)
+    began, began_cpu = time.perf_counter(), time.process_time()
+    result = optimize(project, generations=generations)
+    return [
+        site,
+        nodes,
+        f"{time.perf_counter() - began:.0f} s",
+        f"{time.process_time() - began_cpu:.0f} s",
+        result.size,
+        f"{min(design.value('lifetime_cost') for design in result.designs):,.0f}",
+        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB",
+    ]
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        head = [f"{NODES} nodes", "Search time", "Designs", "Cheapest", "Memory"]
-        print_table(head, _rows(write_site(Path(folder))))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sites", nargs="+", choices=SITES, default=list(SITES))
+    parser.add_argument("--nodes", type=int, nargs="+", default=[500, 2000])
+    parser.add_argument("--generations", type=int)
+    args = parser.parse_args()
+    runs = itertools.product(args.sites, args.nodes, [args.generations])
+    head = ["Site", "Nodes", "Time", "CPU time", "Designs", "Least lifetime cost", "Memory"]
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        print_table(head, (pool.apply(_row, run) for run in runs))
 
 
 if __name__ == "__main__":

@@ -132,7 +132,7 @@ def _fitted_to_landmarks(lengths: RouteLengths) -> Floats:
     reachable = np.isfinite(apart)
     apart[~reachable] = 1.5 * apart[reachable].max() or 1.0
     offsets = apart**2 - (apart[:, marks] ** 2).mean(axis=1, keepdims=True)
-    return -0.5 * (np.linalg.pinv(fitted_positions(apart[:, marks]), 1e-6) @ offsets).T
+    return -0.5 * (np.linalg.pinv(fitted_positions(apart[:, marks].copy()), 1e-6) @ offsets).T
 
 
 def fitted_positions(lengths: Floats) -> Floats:

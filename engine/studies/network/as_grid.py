@@ -1,6 +1,7 @@
 """A designed network as a grid, and its year in an AC power flow."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,15 @@ def _kvar_per_kw(project: Project) -> float:
 
 def grid_of(project: Project, report: Report) -> Grid:
     """Its cables and its loads. The generators' output changes by the hour, so it is not part."""
+    return revised(project.grid, **_grid_fields(project, report))
+
+
+def _grid_of_any_size(project: Project, report: Report) -> Grid:
+    """For a check or an export. It is never stored, so it may have more buses than a project's."""
+    return project.grid.model_copy(update=_grid_fields(project, report))
+
+
+def _grid_fields(project: Project, report: Report) -> dict[str, Any]:
     site, buses, band = project.site, [], project.limits.voltage_deviation
     for node, (x, y) in zip(
         site.nodes, np.nan_to_num(drawing_positions_m(site)[0]).tolist(), strict=True
@@ -64,9 +74,12 @@ def grid_of(project: Project, report: Report) -> Grid:
     left_out = [
         "The generators of the cable design are left out: this study places its own."
     ] * has_units
-    return revised(
-        project.grid, kv=site.voltage_v / 1000, buses=buses, branches=branches, left_out=left_out
-    )
+    return {
+        "kv": site.voltage_v / 1000,
+        "buses": tuple(buses),
+        "branches": tuple(branches),
+        "left_out": tuple(left_out),
+    }
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,7 @@ class _Powers:
         kinds = [generator for generator in project.generators if generator.units]
         self.series_kw = np.column_stack(
             [project.profiles[name].power_kw.values for name in loads]
-            + [unit_output_kw(generator, project) for generator in kinds]
+            + [np.asarray(unit_output_kw(generator, project)) for generator in kinds]
         )
         self.drawn, self.generated = np.zeros((2, len(loads) + len(kinds), len(nodes)))
         for row, name in enumerate(loads):
@@ -101,19 +114,19 @@ class _Powers:
         self._kva_per_kw = complex(1, _kvar_per_kw(project))
 
     def kva(self, hours: slice | int, shares: Floats) -> Complexes:
-        return self.series_kw[hours] @ shares * self._kva_per_kw
+        return np.asarray(self.series_kw[hours] @ shares * self._kva_per_kw, complex)
 
 
 def grid_at_peak(project: Project, design: Design, report: Report) -> Grid:
     """In the hour of the greatest load, with that hour's generation."""
-    grid = grid_of(project, report)
+    grid = _grid_of_any_size(project, report)
     powers = _Powers(project, design, grid)
     hour = int((powers.series_kw @ powers.drawn.sum(axis=1)).argmax())
     return snapshot(grid, powers.kva(hour, powers.drawn), powers.kva(hour, powers.generated))
 
 
 def ac_year(project: Project, design: Design, report: Report) -> AcYear:
-    circuit = Circuit(grid_of(project, report))
+    circuit = Circuit(_grid_of_any_size(project, report))
     powers = _Powers(project, design, circuit.grid)
     hours, injected = len(powers.series_kw), powers.generated - powers.drawn
 

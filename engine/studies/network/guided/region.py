@@ -70,9 +70,10 @@ def region_around(
         genome, nodes, column_of, nodes, drops, laid, counts, across, phasors, phasors_across
     )
     group = _groups_that_move_together(region, towards)
-    for node in np.nonzero(_extremes_of_groups(region, neighbours, group))[0]:
-        kept[node] |= _voltage_share(region, net, neighbours, node) > _WATCHED_FROM
+    is_extreme = _extremes_of_groups(region, neighbours, group)
     for node in range(grid):
+        if is_extreme[node]:
+            kept[node] |= _voltage_share(region, net, neighbours, node) > _WATCHED_FROM
         for column in range(neighbours.loss_columns):
             losses += drawn[node, column] * drops[node, size + column]
     for inside in (False, True):

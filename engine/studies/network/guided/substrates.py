@@ -23,7 +23,7 @@ from engine.studies.network.guided.neighbours import (
     patch_around,
     sparse_neighbours,
 )
-from engine.studies.network.guided.tree_annealing import anneal_as_tree
+from engine.studies.network.guided.tree_annealing import STAGES, anneal_as_tree
 from engine.studies.network.problem import NetworkProblem
 
 
@@ -31,6 +31,7 @@ from engine.studies.network.problem import NetworkProblem
 class Anneal:
     start_temperature: float
     moves_per_node: int
+    stages: int = STAGES  # of the tree annealer, on a large site
 
     def moves(self, patch: Ints) -> int:
         # On a tiny patch, setting up would take longer than annealing.
@@ -41,12 +42,18 @@ class Anneal:
 FOUNDING = Anneal(start_temperature=0.15, moves_per_node=600)
 REGROWING = Anneal(start_temperature=0.06, moves_per_node=300)
 HEALING = Anneal(start_temperature=0.02, moves_per_node=100)
+# On a large site, a tree drifts from the voltage limit unless its prices follow closely.
+FOUNDING_LARGE = Anneal(start_temperature=0.3, moves_per_node=2000, stages=1000)
+REGROWING_LARGE = Anneal(start_temperature=0.06, moves_per_node=200, stages=120)
 MOVING = Anneal(start_temperature=0.02, moves_per_node=500)
 POLISHING = Anneal(start_temperature=0.005, moves_per_node=150)
 TREE_PATCH_NODES, MESH_PATCH_NODES = 30, 20
 # A larger site has few larvae. More of them seek the least lifetime cost, and as a patch is a
 # small part of it, they leave the sections of the rest as they are.
 LARGE_SITE_BUILDINGS = 150
+WHOLE_TREE_SHARE = 0.5  # of its regrowing larvae, which take all of the tree
+REFITTING_ROUNDS = 5
+MOST_PATCHES = 4  # of one moving larva
 FOUNDING_PRICES = (3e-4, 30)  # of losses, in the thickest shortest tree's cost over its losses
 _GOLDEN = (5**0.5 - 1) / 2
 _BEATS_FRONT = 1 - 1e-9
@@ -85,7 +92,17 @@ class Guide:
             Larva(start, start, Weighting(price, cost, 0.0, 0.0), own)
             for start, price, own in zip(starts, prices, rng.spawn(count), strict=True)
         ]
-        return self.problem.repair(self._grown(Guide._found, larvae), rng)
+        founders = self.problem.repair(self._grown(Guide._found, larvae), rng)
+        # Among many feeders, some have their worst hour outside the screen. Each proof adds such
+        # hours to it, and a tree that failed is then fitted to them.
+        for _ in range(REFITTING_ROUNDS * self.is_large):
+            failed = np.flatnonzero(self.problem.confirm(founders))
+            if not len(failed) or self.must_end():
+                break
+            self._look_again()
+            refitted = self._grown(Guide._refit, [larvae[row] for row in failed])
+            founders[failed] = self.problem.repair(refitted, rng)
+        return founders
 
     def _look_again(self) -> None:
         self.front, self._looked_at = Front(self.archive), self.archive.evaluations
@@ -136,6 +153,7 @@ class Guide:
             loop_survival,
             state,
             self.is_large and len(patch) < self.nodes,
+            anneal.stages if self.is_large else STAGES,
         )
 
     def _anneal_mesh(self, larva: Larva, patches: list[Ints], anneal: Anneal) -> Genomes:
@@ -162,18 +180,25 @@ class Guide:
         return genomes[candidates.scores < _BEATS_FRONT]
 
     def _found(self, larva: Larva) -> Genomes:
-        self._anneal_tree(larva, np.arange(self.nodes), FOUNDING, loop_survival=0.0)
+        anneal = FOUNDING_LARGE if self.is_large else FOUNDING
+        self._anneal_tree(larva, np.arange(self.nodes), anneal, loop_survival=0.0)
+        return larva.genome[None]
+
+    def _refit(self, larva: Larva) -> Genomes:
+        self._anneal_tree(larva, np.arange(self.nodes), REGROWING_LARGE, loop_survival=0.0)
         return larva.genome[None]
 
     def regrow(self, larva: Larva) -> Genomes:
         patch = self._patch(larva, TREE_PATCH_NODES)
-        self._anneal_tree(larva, patch, REGROWING, loop_survival=larva.rng.random())
+        if self.is_large and larva.rng.random() < WHOLE_TREE_SHARE:
+            self._refit(larva)
+        else:
+            self._anneal_tree(larva, patch, REGROWING, loop_survival=larva.rng.random())
         return self._anneal_mesh(larva, [patch], POLISHING)
 
     def move(self, larva: Larva) -> Genomes:
-        patches = [
-            self._patch(larva, MESH_PATCH_NODES) for _ in range(1 + len(self.buildings) // 40)
-        ]
+        count = min(1 + len(self.buildings) // 40, MOST_PATCHES)
+        patches = [self._patch(larva, MESH_PATCH_NODES) for _ in range(count)]
         return self._anneal_mesh(larva, patches, MOVING)
 
     def graft(self, larva: Larva) -> Genomes:

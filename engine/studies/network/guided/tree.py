@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Genomes, Ints, RandomState
+from engine.arrays import Complexes, Floats, Genomes, Ints, RandomState
 from engine.compiled import kernel, step_kernel, uniform
 from engine.physics.flow import solve_drops
 from engine.studies.network.guided.neighbours import Neighbours
@@ -23,6 +23,7 @@ from engine.studies.network.repair import join, thickest_first
 SHUFFLED_TYPES = 3.0  # cables this many sizes apart may change places, to vary the tree
 LOSSES, OVERLOAD, VOLT = range(3)  # indexes of the prices
 _NONE = 1e300
+_AC_MARGIN = 1.0005  # for what the sweeps have not yet settled
 
 
 class Tree(NamedTuple):
@@ -40,6 +41,7 @@ class Tree(NamedTuple):
     seen: Ints
     carried: Floats  # the flow that the move under trial shifts
     prices: Floats  # of a kWh, of passing an ampacity, and a typical one of a volt
+    drops: Complexes = np.empty((0, 0), complex)  # by screened hour, as they were last priced
 
 
 @kernel
@@ -98,6 +100,7 @@ def split_into_tree(
     return Tree(
         loops, parent, up, flow, served, np.zeros(grid + 1), np.zeros(grid + 1),
         np.zeros(grid + 1, np.int64), np.zeros(flow.shape[1]), np.zeros(3),
+        np.zeros((grid + 1, drops.shape[1] - neighbours.loss_columns), np.complex128),
     )  # fmt: skip
 
 
@@ -177,26 +180,13 @@ def update_voltage_prices(
 
     Sections grow with the root of the price, so the price follows the square of the drop.
     """
-    cables, first = best_sections(tree, net, neighbours), neighbours.loss_columns
-    nodes, hours = len(tree.parent), len(tree.carried) - 2 - first
-    drops, order = np.zeros((nodes, hours), np.complex128), _from_the_grid(tree.parent, cables)
-    # The AC flow's second-order terms, as for one load at the end of a line.
-    curvature = 1 / net.voltage_v if len(net.admittance_m) else 0.0
-    was_over = False
-    for node in range(nodes):
-        tree.flow[node, -2] = tree.flow[node, -1] = 0.0
+    cables = best_sections(tree, net, neighbours)
+    order, was_over = from_the_grid(tree.parent, cables), False
+    _sweep(tree, net, neighbours, cables, order)
     for node in order:
-        ohms = net.length_m[tree.route[node]] * neighbours.drop_per_m[cables[node]]
-        above, lowest_v, highest_v = tree.parent[node], 0.0, 0.0
-        for hour in range(hours):
-            drop = drops[above, hour] + ohms * tree.flow[node, first + hour]
-            drops[node, hour] = drop
-            drop_v = drop.real + min(
-                curvature * (drop.real**2 + drop.imag**2 / 2), abs(drop.real) / 2
-            )
-            lowest_v, highest_v = min(lowest_v, drop_v), max(highest_v, drop_v)
+        rise_v, drop_v = _largest_rise_and_drop_v(tree, net, node)
         for side in range(2):
-            share = (-lowest_v if side else highest_v) / net.largest_drop_v
+            share = (rise_v if side else drop_v) / net.largest_drop_v
             price, typical = volt_prices[node, side], tree.prices[VOLT]
             if share > 1:
                 was_over = True
@@ -205,15 +195,68 @@ def update_voltage_prices(
                 )
             elif may_fall:
                 price *= max(0.3, share**3)
-            volt_prices[node, side] = tree.flow[node, side - 2] = price
-    for node in order[::-1]:
-        for side in range(2):
-            tree.flow[tree.parent[node], side - 2] += tree.flow[node, side - 2]
+            volt_prices[node, side] = price
+    charge_voltage_prices(tree, volt_prices, order)
     return was_over
 
 
 @kernel
-def _from_the_grid(parent: Ints, cables: Ints) -> Ints:
+def charge_voltage_prices(tree: Tree, volt_prices: Floats, order: Ints) -> None:
+    """Every cable pays the prices of all nodes behind it. `order` is `from_the_grid`."""
+    for node in range(len(volt_prices)):
+        tree.flow[node, -2] = tree.flow[node, -1] = 0.0
+    for node in order[::-1]:
+        for side in range(2):
+            tree.flow[node, side - 2] += volt_prices[node, side]
+            tree.flow[tree.parent[node], side - 2] += tree.flow[node, side - 2]
+
+
+@kernel
+def _sweep(tree: Tree, net: Network, neighbours: Neighbours, cables: Ints, order: Ints) -> None:
+    """Bring the drops up to date. For the AC flow this is one backward and forward sweep.
+
+    It starts from the last drops, so the flow settles while the prices do.
+    """
+    drops, first, volts = tree.drops, neighbours.loss_columns, net.voltage_v
+    hours = drops.shape[1]
+    extra_a = np.zeros_like(drops)  # in each cable, over its nominal current
+    if len(net.admittance_m):
+        most_v = min(2 * net.largest_drop_v, volts / 2)  # so that no poor tree collapses
+        for node in range(len(drops)):  # each drop becomes the extra share of the node's current
+            for hour in range(hours):
+                real_v = volts - min(max(drops[node, hour].real, -most_v), most_v)
+                imag_v = -min(max(drops[node, hour].imag, -most_v), most_v)
+                scale = volts / (real_v**2 + imag_v**2)
+                drops[node, hour] = complex(scale * real_v - 1, scale * imag_v)
+        for node in order[::-1]:
+            above = tree.parent[node]
+            for hour in range(hours):
+                nominal_a = tree.flow[node, first + hour]
+                extra_a[node, hour] += nominal_a * drops[node, hour]
+                extra_a[above, hour] += extra_a[node, hour] - nominal_a * drops[above, hour]
+    drops[:] = 0.0
+    for node in order:
+        ohms = net.length_m[tree.route[node]] * neighbours.drop_per_m[cables[node]]
+        above = tree.parent[node]
+        for hour in range(hours):
+            amps = tree.flow[node, first + hour] + extra_a[node, hour]
+            drops[node, hour] = drops[above, hour] + ohms * amps
+
+
+@step_kernel
+def _largest_rise_and_drop_v(tree: Tree, net: Network, node: int) -> tuple[float, float]:
+    is_ac, rise_v, drop_v = len(net.admittance_m) > 0, 0.0, 0.0
+    # The part across the voltage lengthens it, by this times its square.
+    lengthening = 0.5 / (net.voltage_v - net.largest_drop_v) if is_ac else 0.0
+    for drop in tree.drops[node]:
+        off_v = drop.real - min(lengthening * drop.imag**2, abs(drop.real) / 2)
+        rise_v, drop_v = max(rise_v, -off_v), max(drop_v, off_v)
+    margin = _AC_MARGIN if is_ac else 1.0
+    return margin * rise_v, margin * drop_v
+
+
+@kernel
+def from_the_grid(parent: Ints, cables: Ints) -> Ints:
     """The nodes that have a cable, each after its parent."""
     order, path = np.empty(len(parent), np.int64), np.empty(len(parent), np.int64)
     is_listed, count = np.zeros(len(parent), np.bool_), 0

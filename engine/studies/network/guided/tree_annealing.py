@@ -23,6 +23,7 @@ STAGES = 20
 COOLING = 0.03  # the last temperature, as a share of the first
 UNIT_MOVE_SHARE = 0.25
 PRICING_ROUNDS = 25
+SETTLING_ROUNDS = 100
 
 
 @kernel
@@ -37,11 +38,12 @@ def anneal_as_tree(
     loop_survival: float,
     state: RandomState,
     keeps_sections: bool = False,
+    stages: int = STAGES,
 ) -> None:
     """Improve cost + price × losses in place, by moves that begin at the nodes in `focus`.
 
     `start_temperature` is a share of the value of a cable there. With `keeps_sections`, a cable
-    whose flow does not change keeps its type.
+    whose flow does not change keeps its type. Voltages are priced anew before each of the `stages`.
     """
     tree = split_into_tree(genome, net, neighbours, focus, loop_survival, state)
     tree.prices[LOSSES] = loss_price
@@ -59,17 +61,22 @@ def anneal_as_tree(
         neighbours.loads.shape[1] > neighbours.loss_columns,
     )
 
-    for stage in range(STAGES + 2):
-        is_first, is_last = stage == 0, stage == STAGES + 1
-        for _ in range(has_limits * (PRICING_ROUNDS if is_first or is_last else 2)):
-            if not update_voltage_prices(tree, net, neighbours, volt_prices, not is_last):
+    for stage in range(stages + 1):
+        for _ in range(has_limits * (2 if stage else PRICING_ROUNDS)):
+            if not update_voltage_prices(tree, net, neighbours, volt_prices, True):
                 break
-        cables = best_sections(tree, net, neighbours)
-        if not is_last:
-            temperature = (
-                start_temperature * typical * COOLING ** (stage / (STAGES - 1)) * (stage < STAGES)
-            )
-            _walk(tree, net, neighbours, focus, temperature, moves // STAGES, state)
+        best_sections(tree, net, neighbours)
+        temperature = (
+            start_temperature * typical * COOLING ** (stage / (stages - 1)) * (stage < stages)
+        )
+        _walk(tree, net, neighbours, focus, temperature, moves // stages, state)
+    # A tree that needs many stages also needs long for its prices to settle on the worst nodes.
+    for _ in range(min(stages - STAGES, SETTLING_ROUNDS) * volt_prices.any()):
+        update_voltage_prices(tree, net, neighbours, volt_prices, True)
+    for _ in range(has_limits * max(PRICING_ROUNDS, stages)):
+        if not update_voltage_prices(tree, net, neighbours, volt_prices, False):
+            break
+    cables = best_sections(tree, net, neighbours)
     if keeps_sections:
         after = squared_flows(tree, net, neighbours)
         for node in np.nonzero(cables)[0]:
