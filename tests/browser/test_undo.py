@@ -117,7 +117,7 @@ def test_what_is_deleted_waits_in_the_bin_until_it_is_emptied(planner):
     planner.sees("You have no projects yet")
     planner.press("Empty the bin")
     planner.press("Delete 1 item for good? This cannot be undone.")
-    planner.misses("Restore")
+    planner.misses("Empty the bin")
     assert home.bin.items() == [] and home.runs.document(run.id, "result") is None
 
 

@@ -71,7 +71,7 @@ def test_a_tab_cannot_undo_a_change_that_it_has_not_seen(home):
 
 
 def test_a_change_is_described_in_the_planners_words(example):
-    assert set(ROW_NOUNS) == set(ROW_MODELS)
+    assert set(ROW_NOUNS) == {*ROW_MODELS, "site.roads", "site.keep_out"}  # those two are drawn
     fewer = changed(example, site__nodes=example.site.nodes[1:], limits__voltage_deviation=0.07)
     assert described(example, fewer) == "1 node deleted; Voltage limit from 5% to 7%"
     assert described(QUICK, changed(QUICK, profiles={})) == 'Profile "mill" deleted'
