@@ -70,6 +70,8 @@ class Guide:
         self.nodes = len(self.net.unit_caps)
         self.buildings = np.flatnonzero(self.net.required[:-1])
         self.is_large = len(self.buildings) > LARGE_SITE_BUILDINGS
+        # A move in a mesh takes time by the square of its region's nodes, which junctions add to.
+        self.mesh_effort = (len(self.buildings) / self.nodes) ** 2
         self._look_again()
 
     def breed(self, key: str) -> Breed:
@@ -173,7 +175,7 @@ class Guide:
                 patch,
                 larva.weighting,
                 start_temperature,
-                anneal.moves(self._buildings_in(patch)),
+                max(1, round(self.mesh_effort * anneal.moves(self._buildings_in(patch)))),
                 state,
             )
         candidates.scores[-1] = 0
