@@ -106,7 +106,7 @@
   }
 
   function click(chart, point, event) {
-    if (tool === "building" || tool === "grid") return send(tool, { points_m: point });
+    if (["building", "grid", "power house"].includes(tool)) return send(tool, { points_m: point });
     if (tool !== "road" && tool !== "area") return select([thingAt(chart, point)].filter(Boolean), event.shiftKey);
     const last = sketch.at(-1);
     const isAgain = last && Math.hypot(last[0] - point[0], last[1] - point[1]) < 4 * frameOf(chart).metresAPixel;

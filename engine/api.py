@@ -217,8 +217,12 @@ def tables(project: Project, result: Result, design: int) -> dict[str, pd.DataFr
 def geojson(project: Project, result: Result, design: int) -> dict[str, Any]:
     """The design's nodes and lines as a GeoJSON FeatureCollection."""
     from engine.exports.geojson import as_geojson
+    from engine.exports.map_layers import layers_as_geojson
 
     exports, project, chosen = _exported(project, result, design)
+    if exports.layers:
+        layers = exports.layers(project, chosen)
+        return json.loads(layers_as_geojson(layers, exports.origin(project)))
     grid = _grid(exports, project, chosen)
     if not exports.has_coordinates(project):
         raise InputError("Some nodes have no position, so there is no map. Give each one.")
@@ -308,7 +312,9 @@ def _exported(project: Project, result: Result, design: int) -> tuple[Exports, P
 
 def _grid(exports: Exports, project: Project, design: Design) -> Grid:
     if (grid := exports.grid(project, design)) is None:
-        raise InputError("The designs of this front have no network. Use `tables` instead.")
+        raise InputError(
+            "The designs of this front have no network of buses. Use `tables` instead."
+        )
     return grid
 
 

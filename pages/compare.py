@@ -81,6 +81,7 @@ def _sweeps_panel(study: str) -> ui.Element:
         }
         if name == "kind":
             data = [{"value": key, "label": KINDS[key]} for key in STUDIES[study].sweeps]
+            props["value"] = data[0]["value"]
             inputs.append(dmc.Select(data=data, allowDeselect=False, w=250, **props))
         else:
             inputs.append(
@@ -209,7 +210,10 @@ def size_up(values: list[Any], project_id: str) -> str:
     if not values or not (plan := _plan(values)):
         return ""
     project = workspace.home().projects.get(project_id)
-    count = len(variants_of(plan, project, STUDIES[project.study]))
+    try:
+        count = len(variants_of(plan, project, STUDIES[project.study]))
+    except InputError as error:
+        return error.faults[0].message
     return (
         f"{count} variants × {words.counted(plan.seeds, 'seed')} = {count * plan.seeds} searches, "
         "in one background job. The settings under Optimize apply."

@@ -144,7 +144,7 @@ def layout(**_: str) -> ui.Element:
             "Projects",
             "Try an example, and see its whole trade-off in seconds. Then bring your own site.",
         ),
-        dmc.SimpleGrid(examples, cols={"base": 1, "sm": 2, "lg": 4}),
+        dmc.SimpleGrid(examples, cols={"base": 1, "sm": 2, "lg": 3}),
         own,
         ui.card("Your projects", html.Div(_listing(), id="project-list")),
         html.Div(deleting.card(), id="project-bin"),

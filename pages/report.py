@@ -11,11 +11,20 @@ from components.results.views import view_of
 from components.server import workspace
 from components.server.downloads import files_of
 from components.widgets import ui
+from engine.model.result import BY_HAND
 
 _EXPORTS = {
     "The front": {"front.csv": "CSV", "front.xlsx": "xlsx"},
     "Bill of materials": {"materials.csv": "CSV", "materials.xlsx": "xlsx"},
-    "The network": {"network.geojson": "GeoJSON", "pandapower.json": "pandapower"},
+    "Pole schedule": {"poles.csv": "CSV", "poles.xlsx": "xlsx", "poles.gpx": "GPX"},
+    "Customer list": {"customers.csv": "CSV", "customers.xlsx": "xlsx"},
+    "The network": {
+        "network.geojson": "GeoJSON",
+        "network.kml": "KML",
+        "network.gpkg": "GeoPackage",
+        "pandapower.json": "pandapower",
+    },
+    "The map in sheets, to print": {"sheets.html": "HTML"},
 }
 _CHARTS = {"The design, drawn": "chart0", "The front, drawn": "chart1"}  # their ids in the report
 
@@ -86,6 +95,7 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
             ],
         )
         for title, chart in _CHARTS.items()
+        if chart == "chart0" or outcome.result.algorithm != BY_HAND
     ]
     local = (
         " The GeoJSON is in the site's own coordinates, which have no latitude and longitude."

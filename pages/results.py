@@ -28,6 +28,7 @@ from components.runs import run_actions, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
 from components.widgets import blocks, charts, ui, words
+from engine.model.result import BY_HAND
 
 _WEIGHTS = {"type": "weight", "objective": ALL}
 _CHART_HEIGHT = "max(400px, 100vh - 340px)"
@@ -52,6 +53,7 @@ def layout(
         f"{words.counted(result.size, 'design')} on the front, of {result.evaluations:,} tried "
         f"in {words.duration(result.seconds)}."
     )
+    found = "A design that was edited by hand." if result.algorithm == BY_HAND else found
     stores = {
         "result-id": outcome.id,
         "result-front": _marked(outcome),
@@ -123,7 +125,9 @@ def _design_card(outcome: Outcome) -> ui.Element:
         html.Span(id="design-name"),
         html.Div(id="design-summary"),
         view.controls(),
-        charts.graph(id="design-plan", height=_CHART_HEIGHT),
+        charts.graph(
+            id="design-plan", height=_CHART_HEIGHT, is_zoomed_by_wheel=view.is_zoomed_by_wheel
+        ),
         html.Div(id="design-limits"),
         action=dmc.Group(
             [view.action(), dmc.Anchor("Report", id="design-report", href="", size="xs", fw=600)],

@@ -23,6 +23,7 @@ from components.workshop import findings
 from components.workshop.house import house_panel
 from engine.errors import isolated
 from engine.model.base import Model, is_numeric
+from engine.model.result import BY_HAND
 from engine.model.site import Weather
 from engine.storage.workshops import StoredWorkshop
 from engine.studies.registry import STUDIES
@@ -60,6 +61,8 @@ def named_designs(outcome: Outcome) -> dict[str, int]:
 
 
 def _why(outcome: Outcome, index: int) -> str:
+    if outcome.result.algorithm == BY_HAND:
+        return "It is the planner's own design."
     name = next((name for name, at in named_designs(outcome).items() if at == index), "")
     reason = {
         "": "It is the planner's own choice",
@@ -93,13 +96,15 @@ def _design_panels(outcome: Outcome, choice: Choice) -> Iterator[Panel]:
     )
     if choices := view.choices(marks):
         yield Panel("The choices in money", [choices])
-    yield Panel(
-        "The trade-off",
-        [Chart(front, 360), Note("The ring marks this design."), table],
-        key="front",
-    )
+    if outcome.result.algorithm != BY_HAND:
+        yield Panel(
+            "The trade-off",
+            [Chart(front, 360), Note("The ring marks this design."), table],
+            key="front",
+        )
     for tab in view.tabs:
-        yield from view.panels(tab, choice)
+        if tab not in view.tabs_not_reported:
+            yield from view.panels(tab, choice)
 
 
 def _input_text(value: object) -> str:
@@ -136,7 +141,8 @@ def _assumptions(outcome: Outcome) -> tuple[list[tuple[str, str]], list[Panel]]:
             fields = {
                 name: info
                 for name, info in type(value[0]).model_fields.items()
-                if name not in ("x", "y")
+                if info.title
+                and name not in ("x", "y")
                 and any(getattr(row, name) != info.default for row in value)
             }
             columns = {
@@ -185,8 +191,10 @@ def _assumptions(outcome: Outcome) -> tuple[list[tuple[str, str]], list[Panel]]:
 def _reproduction(outcome: Outcome) -> dict[str, str]:
     result, run = workspace.outcome(outcome.run.id).result, outcome.run
     is_counted = result.settings.seconds is None and not result.stopped_early
-    return {
-        "Run": f"{run.number}: {isolated(run.name or run.title)}",
+    named = {"Run": f"{run.number}: {isolated(run.name or run.title)}"}
+    if result.algorithm == BY_HAND:
+        return named | {"Repeats exactly": "No: it was edited by hand. The exported project has it"}
+    return named | {
         "Algorithm": result.algorithm,
         "Seed": str(result.seed),
         "Reefgrid version": result.version or "unknown",

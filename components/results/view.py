@@ -1,8 +1,9 @@
 """What each study must say of a design. The Results page, the board and the report show it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 from components.results import explorer
@@ -46,6 +47,9 @@ class View(ABC):
     """Shows any design of one result."""
 
     tabs: Mapping[str, str]
+    tabs_not_reported: Collection[str] = ()  # their lists are too long, and are files instead
+    onward_pages: Mapping[str, str] = MappingProxyType({})  # by action; Optimize for any other
+    is_zoomed_by_wheel = False
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
@@ -96,6 +100,10 @@ class View(ABC):
     def grid(self, choice: Choice) -> Grid | None:
         """The network with the design on it, at one moment, if the study has a network."""
         return self.outcome.info.exports.grid(self.project, self.design(choice))
+
+    def files(self, choice: Choice) -> dict[str, Callable[[], bytes]]:
+        """What only this study offers of a design, by file name."""
+        return {}
 
     def go_on(self, action: str, choice: Choice) -> str:
         """Do what the button of `action_id(action)` says. Returns the project to go on in."""

@@ -1,7 +1,7 @@
 """How a search went."""
 
 from components.widgets import charts
-from components.widgets.blocks import ROUNDED, Table
+from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table
 from engine.model.result import Metrics, Result
 
 METRICS = {
@@ -61,3 +61,15 @@ def settled_larvae(result: Result) -> charts.Figure:
         hovermode="x unified",
         legend={"traceorder": "normal"},
     )
+
+
+def larvae_panels(result: Result) -> list[Panel]:
+    """None, if its algorithm is not a reef."""
+    if not result.history.settled:
+        return []
+    note = Note(
+        "A larva is a new design. It settles in a free cell, or by beating the design there. The "
+        "peaks follow culls."
+    )
+    chart = Chart(settled_larvae(result), 320)
+    return [Panel("Larvae settled by each substrate", [note, chart], 8, "settled-larvae")]

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable
+from functools import partial
 
 import flask
 
@@ -13,6 +14,7 @@ from components.results.view import Choice, View
 from components.results.views import view_of
 from components.server import plain_pages, workspace
 from engine.errors import InputError
+from engine.exports import map_layers
 from engine.exports.geojson import as_geojson
 from engine.exports.pandapower_file import pandapower_json
 from engine.storage.database import NotFoundError
@@ -55,7 +57,16 @@ def files_of(view: View, choice: Choice) -> dict[str, Callable[[], bytes]]:
             files["network.geojson"] = lambda: as_geojson(
                 grid, view.design(choice), view.origin, view.project.site.distances
             )
-    return files
+    if make := outcome.info.exports.layers:
+        origin, layers = view.origin, partial(make, view.project, view.design(choice))
+        files["network.geojson"] = lambda: map_layers.layers_as_geojson(layers(), origin)
+        files["network.gpkg"] = lambda: map_layers.layers_as_geopackage(layers(), origin)
+        if origin:
+            files["network.kml"] = lambda: map_layers.layers_as_kml(
+                layers(), origin, view.project.name
+            )
+            files["poles.gpx"] = lambda: map_layers.layers_as_gpx(layers(), origin)
+    return files | view.files(choice)
 
 
 @routes.get("/files/<outcome_id>/<number>/<name>")

@@ -8,13 +8,14 @@ import numpy as np
 from dash import Input, State, callback, dcc, html, set_props
 
 from components.server import saving, workspace
-from components.site.site_plan import site_plan
+from components.site.site_plan import is_of_customers, site_plan
 from components.widgets import charts, editing, tables, ui
 from engine.errors import InputError
 from engine.model.base import revised, validated
 from engine.model.changes import described
 from engine.model.map_edits import MapEdit, with_map_edit
 from engine.model.project import Project
+from engine.model.site import Node
 from engine.physics.geometry import drawing_positions_m
 from engine.readers.series.typical_loads import typical_loads, typical_profiles
 from engine.studies.registry import STUDIES
@@ -27,6 +28,7 @@ _TOOLS = {
     "move": ("Move", "Drag a building, or all that are selected."),
     "building": ("Building", "Click to add a building."),
     "grid": ("Grid", "Click where the site meets the main grid."),
+    "power house": ("Power house", "Click where one must stand. Click it again to remove it."),
     "road": ("Road", "Click along the road. Enter or a double click ends it, and Esc drops it."),
     "area": ("Keep out", "Click each corner. Enter or a double click ends it, and Esc drops it."),
 }
@@ -41,7 +43,7 @@ _TILES = {
 _MOST_MARKED = 200
 
 
-def _button(label: str, data: dict[str, str], **props: Any) -> dmc.Button:
+def tool_button(label: str, data: dict[str, str], **props: Any) -> dmc.Button:
     attributes = {f"data-{key}": value for key, value in data.items()} | props.pop("more", {})
     look = {"size": "compact-xs", "h": 28, "variant": "default", "fw": 500} | props
     return dmc.Button(label, buttonProps=attributes, **look)
@@ -56,7 +58,9 @@ def _tile_buttons() -> list[dmc.Button]:
         )
         host = url.partition("//")[2].partition("/")[0]
         title = f"Your browser then loads pictures of this area from {host}."
-        buttons.append(_button(name, {"map-tiles": url, "credit": credit}, more={"title": title}))
+        buttons.append(
+            tool_button(name, {"map-tiles": url, "credit": credit}, more={"title": title})
+        )
     return buttons
 
 
@@ -68,8 +72,11 @@ def _load_choices(project: Project) -> list[dict[str, str]]:
 
 
 def editor(project: Project) -> ui.Element:
+    has_customers = is_of_customers(project)
     tools = [
-        _button(label, {"map-tool": key, "hint": hint}) for key, (label, hint) in _TOOLS.items()
+        tool_button(label, {"map-tool": key, "hint": hint})
+        for key, (label, hint) in _TOOLS.items()
+        if key != ("grid" if has_customers else "power house")
     ]
     load = dmc.Select(
         id=_LOAD,
@@ -90,17 +97,29 @@ def editor(project: Project) -> ui.Element:
         hideControls=True,
         **ui.aria("Scale of the selection"),
     )
-    actions = {
-        "load": "Set the load",
-        "leave out": "Leave out",
-        "put back": "Put back",
-        "delete": "Delete",
-    }
+    peak = dmc.NumberInput(
+        id="map-peak",
+        placeholder="Default",
+        min=0,
+        size="xs",
+        w=96,
+        rightSection="kW",
+        allowedDecimalSeparators=[".", ","],
+        **ui.aria("Peak of the selection"),
+    )
+    actions = (
+        {"peak": "Set the peak", "must connect": "Must connect", "leave out": "Never"}
+        | {"put back": "Optional"}
+        if has_customers
+        else {"load": "Set the load", "leave out": "Leave out", "put back": "Put back"}
+    ) | {"delete": "Delete"}
     selection = [
         html.Span(id="map-count", className="map-count"),
-        load,
-        scale,
-        *(_button(label, {"map-action": key}, variant="light") for key, label in actions.items()),
+        *([peak] if has_customers else [load, scale]),
+        *(
+            tool_button(label, {"map-action": key}, variant="light")
+            for key, label in actions.items()
+        ),
     ]
     return html.Div(
         [
@@ -118,16 +137,22 @@ def editor(project: Project) -> ui.Element:
     )
 
 
+def _demand(project: Project, node: Node, is_customer: bool) -> str:
+    if is_customer:
+        return f"{node.peak_kw or project.village.customer.peak_kw:g} kW"
+    return node.load or ""
+
+
 def draw(project: Project) -> None:
     site = project.site
     places = (fault.place for fault in STUDIES[project.study].check(project))
     faulty = {int(at[2]) for at in places if at[:2] == ("site", "nodes") and len(at) > 2}
     positions, fitted = drawing_positions_m(site)
     figure = site_plan(project, positions, fitted, sorted(faulty)[:_MOST_MARKED])
-    layout = figure["layout"]
+    layout, has_customers = figure["layout"], is_of_customers(project)
     layout["meta"] |= {
         "nodes": [
-            [node.name, *at, node.outline_m, node.load or ""]
+            [node.name, *at, node.outline_m, _demand(project, node, has_customers)]
             for node, at in zip(site.nodes, positions.tolist(), strict=True)
             if not np.isnan(at).any()
         ],
@@ -137,18 +162,22 @@ def draw(project: Project) -> None:
     # The view stays through an edit, and starts anew for another site.
     layout["uirevision"] = f"{site.origin} {len(site.nodes).bit_length() // 3} {fitted}"
     set_props(MAP, {"figure": figure})
-    set_props(_LOAD, {"data": _load_choices(project)})
+    if not has_customers:
+        set_props(_LOAD, {"data": _load_choices(project)})
 
 
 @callback(
     Input(_EDIT, "data"),
-    State(_LOAD, "value"),
-    State("map-scale", "value"),
+    State(_LOAD, "value", allow_optional=True),
+    State("map-scale", "value", allow_optional=True),
     State(workspace.PROJECT_ID, "data"),
+    State("map-peak", "value", allow_optional=True),
     prevent_initial_call=True,
 )
 @saving.in_order
-def apply(sent: dict[str, Any], load: str | None, scale: Any, project_id: str) -> None:
+def apply(
+    sent: dict[str, Any], load: str | None, scale: Any, project_id: str, peak_kw: Any = None
+) -> None:
     before: list[Project] = []
 
     def edited(project: Project) -> Project:
@@ -159,8 +188,11 @@ def apply(sent: dict[str, Any], load: str | None, scale: Any, project_id: str) -
         return with_map_edit(project, edit)
 
     try:
-        chosen = {"load": load, "load_scale": scale} if sent["edit"]["action"] == "load" else {}
-        edit = validated(MapEdit, sent["edit"] | chosen)
+        typed = {
+            "load": {"load": load, "load_scale": scale},
+            "peak": {"peak_kw": None if peak_kw == "" else peak_kw},
+        }
+        edit = validated(MapEdit, sent["edit"] | typed.get(sent["edit"]["action"], {}))
         after = tables.save_and_refresh(project_id, edited)
     except InputError as error:
         ui.notify(f"{error.faults[0].message} Nothing was changed.", "red")

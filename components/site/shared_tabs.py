@@ -12,11 +12,16 @@ from components.site import (
     other_sources,
     weather,
 )
+from components.site.site_plan import is_of_customers
 from components.studies.interface import Tab
 from components.widgets import ui, uploads
 from components.widgets.fields import field
 from components.widgets.tables import table
 from engine.model.project import Project
+
+# The columns of the nodes that only some studies read.
+_OF_LOADS = ("load", "load_scale", "max_units", "junction")
+_OF_CUSTOMERS = ("must_connect", "peak_kw", "coincidence")
 
 
 def _nodes(project: Project) -> ui.Element:
@@ -33,11 +38,15 @@ def _nodes(project: Project) -> ui.Element:
         "Drop a map or a list of buildings here",
         "OpenStreetMap, GeoJSON, KML, GeoPackage, a zipped shapefile, a table, or distances.",
     )
+    has_customers = is_of_customers(project)
+    hidden = _OF_LOADS if has_customers else _OF_CUSTOMERS
     listed = ui.card(
         "Nodes",
         upload,
-        table(project, "site.nodes", "a node", 9),
-        dmc.SimpleGrid(supply, cols={"base": 1, "xs": 3}),
+        table(project, "site.nodes", "a node", 9, hidden=hidden),
+        dmc.SimpleGrid(
+            supply, cols={"base": 1, "xs": 3}, display="none" if has_customers else None
+        ),
         action=other_sources.template_button("nodes"),
     )
     drawn = ui.card("Map", map_editor.editor(project), action=online.map_button(project), h="100%")

@@ -3,7 +3,7 @@
 assets/map.js adds tiles, details on a click, and a scale bar that follows the zoom.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,8 +23,9 @@ from components.widgets.plans import (
 )
 from engine.arrays import Floats
 from engine.model.project import Project
-from engine.model.site import Node, Origin, Site
+from engine.model.site import Node, Origin, Site, building_rows
 from engine.physics.geometry import node_index
+from engine.studies.registry import STUDIES
 
 MOST_LABELS = 26
 MOST_MARKERS = 400  # more are drawn as small outlines, which is much faster
@@ -34,10 +35,19 @@ _DOT_M = (-2, -2, 2, -2, 2, 2, -2, 2)
 _BUILDINGS = {
     "Building": ("#158e9f", "rgba(21,142,159,0.45)"),
     "No load yet": ("#7a8793", "rgba(141,153,163,0.45)"),
+    "Must connect": ("#5a3d99", "rgba(123,94,167,0.7)"),
     "Left out": ("#aab3bb", "rgba(170,179,187,0.08)"),
     "Needs attention": ("#c1121f", "rgba(193,18,31,0.6)"),
 }
 _FAINT = ("#9aa5ae", "rgba(154,165,174,0.2)")
+# By their name in the legend, if they have one: the rows of some nodes, and their line and fill.
+Groups = Mapping[str, tuple[Sequence[int], tuple[str, str]]]
+POWER_HOUSE_MARK = {
+    "symbol": "star",
+    "size": 20,
+    "color": "#f5c400",
+    "line": {"color": "#1a2228", "width": 1.2},
+}
 
 
 @dataclass(frozen=True)
@@ -62,20 +72,35 @@ def _areas(rings: Iterable[Floats], name: str, colours: tuple[str, str]) -> Trac
     return lines_trace(closed, name=name, fill="toself", fillcolor=colours[1], line=line)
 
 
-def base_map(site: Site, faulty: Collection[int] = (), is_faint: bool = False) -> BaseMap:
-    """`faulty` are rows of nodes. Under a design the buildings are faint."""
-
+def _groups(site: Site, faulty: Collection[int], is_faint: bool, has_loads: bool) -> Groups:
     def kind(row: int, node: Node) -> str:
         has_load = node.load or is_faint or node.junction or node.name == site.grid_node
-        usual = "Left out" if node.left_out else "Building" if has_load else "No load yet"
-        return "Needs attention" if row in faulty else usual
+        usual = "Building" if has_load or not has_loads else "No load yet"
+        usual = "Must connect" if node.must_connect and not has_loads else usual
+        return "Needs attention" if row in faulty else "Left out" if node.left_out else usual
 
-    rings: dict[str, list[Floats]] = {name: [] for name in _BUILDINGS}
-    for row, node in enumerate(site.nodes):
-        has_dot = len(site.nodes) > MOST_MARKERS or node.left_out
-        if node.x_m is not None and node.y_m is not None and (node.outline_m or has_dot):
-            ring = np.reshape(node.outline_m or _DOT_M, (-1, 2))
-            rings[kind(row, node)].append(np.add(ring, (node.x_m, node.y_m)))
+    rows: dict[str, list[int]] = {name: [] for name in _BUILDINGS}
+    has_dots = len(site.nodes) > MOST_MARKERS
+    for row in range(len(site.nodes)) if has_loads else building_rows(site):
+        if site.nodes[row].outline_m or has_dots or site.nodes[row].left_out or not has_loads:
+            rows[kind(row, site.nodes[row])].append(row)
+    faint = {"": (rows.pop("Building"), _FAINT)} if is_faint else {}
+    return faint | {name: (own, _BUILDINGS[name]) for name, own in rows.items()}
+
+
+def base_map(
+    site: Site, faulty: Collection[int] = (), is_faint: bool = False, groups: Groups | None = None
+) -> BaseMap:
+    """`faulty` are rows of nodes. Under a design the buildings are faint, or in its `groups`."""
+    groups = _groups(site, faulty, is_faint, has_loads=True) if groups is None else groups
+    rings = {
+        name: [
+            np.add(np.reshape(node.outline_m or _DOT_M, (-1, 2)), (node.x_m, node.y_m))
+            for node in map(site.nodes.__getitem__, rows)
+            if node.x_m is not None and node.y_m is not None
+        ]
+        for name, (rows, _) in groups.items()
+    }
     traces = []
     if site.keep_out:
         areas = (np.reshape(area.outline_m, (-1, 2)) for area in site.keep_out)
@@ -85,8 +110,7 @@ def base_map(site: Site, faulty: Collection[int] = (), is_faint: bool = False) -
         line = {"color": "rgba(160,150,130,0.5)", "width": 1 if is_faint else 3}
         traces.append(lines_trace(roads, name="Road", line=line))
     traces += (
-        _areas(own, name, _FAINT if is_faint and name == "Building" else _BUILDINGS[name])
-        | {"showlegend": not (is_faint and name == "Building")}
+        _areas(own, name, groups[name][1]) | {"showlegend": bool(name)}
         for name, own in rings.items()
         if own
     )
@@ -204,6 +228,31 @@ def node_traces(project: Project, positions: Floats, hovers: list[str]) -> list[
     return traces
 
 
+def is_of_customers(project: Project) -> bool:
+    """Whether its study has customers and poles, and not load profiles and a grid connection."""
+    return "village" in STUDIES[project.study].parts
+
+
+def _pinned_traces(project: Project) -> list[Trace]:
+    village = project.village
+    place = {pole.name: (pole.x_m, pole.y_m) for pole in village.pinned}
+    spans = [
+        np.array([place[span.start], place[span.end]])
+        for span in village.existing_spans
+        if span.pair <= place.keys()
+    ]
+    line = {"color": NODE_COLOUR, "width": 2}
+    traces = [lines_trace(spans, name="Existing span", line=line)] if spans else []
+    marks = {"Pinned pole": {"size": 7, "color": NODE_COLOUR}, "Power house": POWER_HOUSE_MARK}
+    for is_house, (name, marker) in enumerate(marks.items()):
+        if poles := [pole for pole in village.pinned if pole.power_house == is_house]:
+            positions = np.array([place[pole.name] for pole in poles])
+            hovers = [bold(pole.name) for pole in poles]
+            look = {"mode": "markers", "marker": marker, "name": name, "showlegend": True}
+            traces.append(points(positions, hovers, **look))
+    return traces
+
+
 def site_plan(
     project: Project, positions: Floats, fitted: bool, faulty: Collection[int] = ()
 ) -> charts.Figure:
@@ -218,13 +267,17 @@ def site_plan(
             traces.append(segments(pairs, positions, name=name, line=line))
     names = []
     if len(site.nodes) <= MOST_LABELS:
-        labels = [wordings(node.name) for node in site.nodes]
+        named = building_rows(site) if is_of_customers(project) else range(len(site.nodes))
+        labels = [wordings(node.name) * (row in named) for row, node in enumerate(site.nodes)]
         names = name_traces(sheet_of(positions, _SITE_PX), project, positions, labels, set())
     if faulty:  # a small building is easily missed
         ring = {"symbol": "circle-open", "size": 24, "color": "#c1121f", "line": {"width": 2}}
         traces.append(
             points(positions[list(faulty)], [], hoverinfo="skip", mode="markers", marker=ring)
         )
+    if is_of_customers(project):
+        base = base_map(site, groups=_groups(site, faulty, is_faint=False, has_loads=False))
+        return plan_figure([*traces, *_pinned_traces(project), *names], positions, fitted, base)
     hovers = [f"{bold(n.name)}<br>Load: {charts.text(n.load or 'none')}" for n in site.nodes]
     return plan_figure(
         [*traces, *node_traces(project, positions, hovers), *names],

@@ -5,9 +5,11 @@ from components.studies.interface import StudyInterface
 from components.studies.island.interface import ISLAND
 from components.studies.network.interface import NETWORK
 from components.studies.uncertainty.interface import UNCERTAINTY
+from components.studies.village.interface import VILLAGE
 
 INTERFACES: dict[str, StudyInterface] = {
     "network": NETWORK,
+    "village": VILLAGE,
     "feeder": FEEDER,
     "uncertainty": UNCERTAINTY,
     "island": ISLAND,

@@ -7,7 +7,7 @@ that is refused keeps its last good value in the project, and shows the typed on
 import contextlib
 import secrets
 from collections import Counter, OrderedDict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, get_args, get_origin
 
@@ -161,16 +161,17 @@ def table(
     noun: str | None,
     most_rows_shown: int = 13,
     labels: Mapping[str, Mapping[Any, str]] | None = None,
+    hidden: Collection[str] = (),
 ) -> ui.Element:
     """With no noun for a new row, the rows are fixed, and the first column names them.
 
-    `labels` gives, by column, the words to show for its choices.
+    `labels` gives, by column, the words to show for its choices. `hidden` fields keep their values.
     """
     model, rows = ROW_MODELS[path], _rows(project, path)
     columns = [
         column_of(model, name, project.economics.currency, (labels or {}).get(name))
         for name, info in model.model_fields.items()
-        if info.title
+        if info.title and name not in hidden
     ]
     defaults = {
         key: info.default for key, info in _shown_fields(model).items() if not info.is_required()

@@ -24,7 +24,8 @@ def upload_area(content: ui.Element, name: str, identity: Any, **props: Any) -> 
     return html.Div(upload, **marks)
 
 
-def drop_zone(name: str, invitation: str, kinds: str) -> html.Div:
+def drop_zone(name: str, invitation: str, kinds: str, own_id: str = "") -> html.Div:
+    """The import dialog takes its files, unless it has an id of its own. Then it takes one."""
     words = [
         ui.icon("upload"),
         dmc.Text(invitation, size="sm", fw=500),
@@ -33,8 +34,8 @@ def drop_zone(name: str, invitation: str, kinds: str) -> html.Div:
     return upload_area(
         dmc.Stack(words, gap=2, align="center"),
         name,
-        {"type": "upload", "name": name},
-        multiple=True,
+        own_id or {"type": "upload", "name": name},
+        multiple=not own_id,
         className="drop-zone",
         className_active="drop-zone active",
     )

@@ -37,13 +37,6 @@ def as_geojson(
         line.pair: {"mm2": line.mm2, "material": line.material} for line in design.lines or ()
     }
 
-    def feature(kind: str, coordinates: Any, properties: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            "type": "Feature",
-            "geometry": {"type": kind, "coordinates": coordinates},
-            "properties": properties,
-        }
-
     def built(name: str) -> dict[str, float]:
         sizes_kw = (design.sizes_kw or {}).get(name)
         return {f"{kind} units": at.get(name, 0) for kind, at in design.units.items()} | (
@@ -75,11 +68,20 @@ def as_geojson(
         )
         for b in grid.branches
     ]
-    note = (
-        {}
-        if origin
-        else {"note": "The coordinates are the site's own, not longitude and latitude."}
-    )
-    return json.dumps(
-        {"type": "FeatureCollection", **note, "features": features}, indent=1
-    ).encode()
+    return feature_collection(features, origin, indent=1)
+
+
+def feature(kind: str, coordinates: Any, properties: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "geometry": {"type": kind, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def feature_collection(
+    features: list[dict[str, Any]], origin: Origin | None, indent: int | None
+) -> bytes:
+    note = {"note": "The coordinates are the site's own, not longitude and latitude."}
+    whole = {"type": "FeatureCollection", **({} if origin else note), "features": features}
+    return json.dumps(whole, indent=indent).encode()

@@ -113,7 +113,7 @@ def defaults_of(preset: Preset) -> dict[str, Default]:
 
 
 def usual_preset(study: object) -> Preset:
-    return "village" if study == "island" else "campus"
+    return "village" if study in ("island", "village") else "campus"
 
 
 @cache

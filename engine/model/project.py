@@ -21,6 +21,7 @@ from engine.model.presets import (
 from engine.model.search import SearchSettings
 from engine.model.site import Profile, Site, Weather
 from engine.model.uncertainty import Uncertainty
+from engine.model.village import Village
 
 MOST_PROFILES = 500
 MOST_GENERATOR_KINDS = 10
@@ -36,14 +37,14 @@ class Project(Model):
     credit: str = setting(
         "", "Credit", "This text says where the data comes from.", max_length=2000
     )
-    study: Literal["network", "feeder", "uncertainty", "island"] = setting(
+    study: Literal["network", "village", "feeder", "uncertainty", "island"] = setting(
         "network", "Study", "The study decides which question a run answers."
     )
     preset: Preset | None = setting(
         None,
         "Preset",
-        "Format 2 takes its defaults from this preset. If it is empty, an island takes village, "
-        "and other studies take campus.",
+        "Format 2 takes its defaults from this preset. If it is empty, the island and village "
+        "studies take village, and the others take campus.",
     )
     site: Site = Site()
     profiles: dict[Name, Profile] = Field(default={}, max_length=MOST_PROFILES)
@@ -67,6 +68,7 @@ class Project(Model):
     feeder: Feeder = Feeder()
     uncertainty: Uncertainty = Uncertainty()
     island: Island = Island()
+    village: Village = Village()
     search: SearchSettings = SearchSettings()
 
     @model_validator(mode="before")

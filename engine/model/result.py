@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from pydantic import Field
 
 from engine.arrays import Floats
 from engine.model.base import Model
@@ -15,9 +16,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+BY_HAND = "by hand"  # in place of an algorithm, for a design that a planner has edited
+
+
 class Line(Route):
     mm2: float
     material: Material = "copper"
+
+
+class Span(Model):
+    """A conductor between two poles, which are given by their indexes."""
+
+    start: int = Field(alias="from")
+    end: int = Field(alias="to")
+    conductor: str
 
 
 class Operation(Model):
@@ -37,6 +49,11 @@ class Design(Model):
     kpis: dict[str, float] | None = None
     operation: Operation | None = None
     sizes_kw: dict[str, tuple[float, ...]] | None = None  # bus, then hour
+    # A village's. Poles are longitude and latitude, or metres if the site has no origin.
+    poles: tuple[tuple[float, float], ...] | None = None
+    power_houses: tuple[int, ...] | None = None  # their poles
+    spans: tuple[Span, ...] | None = None
+    drops: tuple[int | None, ...] | None = None  # each building's pole
 
     def value(self, key: str) -> float:
         """An objective or a KPI."""
@@ -109,6 +126,7 @@ class Result(Model):
     notes: tuple[str, ...] = ()
     second_front: "Result | None" = None  # of the same run, on other objectives
     streets: Streets | None = None
+    unreachable: dict[str, str] | None = None  # buildings that no design connects, each with why
     follows: int | None = None  # the design of the first front that a second one builds on
 
     @property

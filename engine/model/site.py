@@ -66,6 +66,26 @@ class Node(Model):
     left_out: bool = setting(
         False, "Left out", "The building stays on the map, but gets no cable and has no load."
     )
+    must_connect: bool = setting(
+        False, "Must connect", "Every design of the village study connects this building."
+    )
+    peak_kw: float | None = setting(
+        None,
+        "Peak",
+        "In the village study, the building draws this at most. If it is empty, the customers' "
+        "default is used.",
+        "kW",
+        gt=0,
+        le=1e4,
+    )
+    coincidence: float | None = setting(
+        None,
+        "Coincidence",
+        "This share of its peak, from 0 to 1, falls at the village's peak. If it is empty, the "
+        "customers' default is used.",
+        ge=0,
+        le=1,
+    )
     building: Name | None = setting(
         None, "Kind", "The map calls the building this, such as a school or a house."
     )
@@ -214,3 +234,13 @@ class Weather(Model):
     @property
     def sunshine_w_m2(self) -> Series | None:
         return self.plane_w_m2 or self.ghi_w_m2
+
+
+def building_rows(site: Site) -> list[int]:
+    """The nodes that a village design's `drops` stand for: no bare grid connection."""
+    return [
+        row
+        for row, node in enumerate(site.nodes)
+        if not node.junction
+        and (node.name != site.grid_node or node.outline_m or node.load or node.peak_kw)
+    ]

@@ -28,7 +28,7 @@ class SweepPlan(Model):
     together: int = setting(
         3,
         "Substrates together",
-        "Each variant combines this many of the paper's seven substrates.",
+        "Each variant combines this many substrates.",
         ge=2,
         le=6,
     )

@@ -40,6 +40,8 @@ class Search:
         self.seconds = 0.0
         self.stopped_early = False
         self.own_share_done = 0.0  # for an algorithm that knows when it has nothing left to do
+        self._founding_share = 0.0
+        self._began, self._report = 0.0, lambda: None
         self._group_size = 1
         self._settled: dict[str, list[int]] = {}
         self._checkpoints: list[Checkpoint] = []
@@ -49,7 +51,8 @@ class Search:
         """From 0 to 1, by the time if the budget has one, and else by the generations."""
         if self.budget.seconds is not None:
             return max(self.own_share_done, min(1.0, self.seconds / self.budget.seconds))
-        return max(self.own_share_done, self.generation / (self.budget.generations or np.inf))
+        to_do = 1 - self.generation / (self.budget.generations or np.inf)
+        return max(self.own_share_done, 1 - to_do * (1 - self._founding_share))
 
     @property
     def seconds_left(self) -> float:
@@ -63,19 +66,28 @@ class Search:
     def run(self, start: Callable[[], Algorithm], report: Callable[[], None]) -> None:
         """Start an algorithm and step it. `report` is called first, and between generations."""
         report()
-        began = time.perf_counter()
-        self._deadline = began + (self.budget.seconds or np.inf)
+        self._began, self._report = time.perf_counter(), report
+        self._deadline = self._began + (self.budget.seconds or np.inf)
         algorithm = start()
         while True:
-            self.seconds = time.perf_counter() - began
-            marked = self._checkpoints[-1].evaluations if self._checkpoints else 0
-            if self.archive.evaluations > marked * CHECKPOINT_GROWTH:
-                self._checkpoints.append(self._checkpoint())
+            self._note_the_time()
             self.stopped_early = self._wants_stop()
             if self.fraction_done >= 1 or self.stopped_early:
                 return
             report()
             self._record(algorithm.step())
+
+    def report_founding(self, share_done: float) -> None:
+        """For an algorithm that does a share of all its work before its first generation."""
+        self._founding_share = share_done
+        self._note_the_time()
+        self._report()
+
+    def _note_the_time(self) -> None:
+        self.seconds = time.perf_counter() - self._began
+        marked = self._checkpoints[-1].evaluations if self._checkpoints else 0
+        if self.archive.evaluations > marked * CHECKPOINT_GROWTH:
+            self._checkpoints.append(self._checkpoint())
 
     def history(self) -> History:
         """What has been recorded so far, with an outline of the front as it is now."""

@@ -3,7 +3,7 @@
 Jiménez-Fernández et al. (2018), doi:10.3390/su11010169, section 3.1.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -27,7 +27,10 @@ class Reef:
         substrates: Mapping[str, Breed],
         rng: np.random.Generator,
         founders: Genomes | None = None,
+        mutate: Callable[[Genomes, float, np.random.Generator], Floats] | None = None,
     ) -> None:
+        """`mutate` is for genomes whose genes cannot be drawn again one by one."""
+        self._mutate = mutate
         self.archive, self.problem = archive, archive.problem
         self.settings, self.substrates, self.rng = settings, substrates, rng
         cells = settings.rows * settings.columns
@@ -72,6 +75,8 @@ class Reef:
         return broods
 
     def _mutated(self, parents: Genomes, share_of_genes: float) -> Floats:
+        if self._mutate:
+            return self._mutate(parents, share_of_genes, self.rng)
         redrawn = self.rng.random(parents.shape) < share_of_genes
         return np.where(redrawn, self.problem.random_genes(len(parents), self.rng), parents)
 

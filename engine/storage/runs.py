@@ -97,11 +97,26 @@ class Runs:
                     f"{MOST_UNFINISHED} runs are already under way or waiting. "
                     "Let one finish, or cancel one."
                 )
-            last = connection.scalar(
-                sa.select(sa.func.max(runs.c.number)).where(runs.c.project_id == project_id)
-            )
             values = {"title": title, "plan": plan, "name": _checked_name(name)}
-            return insert_run(connection, project_id, inputs, {}, number=(last or 0) + 1, **values)
+            number = _next_number(connection, project_id)
+            return insert_run(connection, project_id, inputs, {}, number=number, **values)
+
+    def add_finished(self, project_id: str, inputs: Project, title: str, result: Result) -> str:
+        """Keep a result that no search has made, such as a planner's own design."""
+        with self._database.writing() as connection:
+            load_project(connection, project_id)
+            return insert_run(
+                connection,
+                project_id,
+                inputs,
+                {"result": result},
+                number=_next_number(connection, project_id),
+                title=title,
+                status=Status.FINISHED,
+                fraction_done=1,
+                designs=result.size,
+                evaluations=result.evaluations,
+            )
 
     def rename(self, run_id: str, name: str) -> None:
         """With an empty name, the run is shown by its title again."""
@@ -211,6 +226,11 @@ def insert_run(
     }.items():
         _put(connection, run_id, kind, pack(content))
     return run_id
+
+
+def _next_number(connection: sa.Connection, project_id: str) -> int:
+    last = sa.select(sa.func.max(runs.c.number)).where(runs.c.project_id == project_id)
+    return (connection.scalar(last) or 0) + 1
 
 
 def _select(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[Run]:

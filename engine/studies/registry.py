@@ -5,9 +5,11 @@ from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
 from engine.studies.study import FrontInfo, Study
 from engine.studies.uncertainty.study import UNCERTAINTY
+from engine.studies.village.study import VILLAGE
 
 STUDIES: dict[str, Study] = {
     "network": NETWORK,
+    "village": VILLAGE,
     "feeder": FEEDER,
     "uncertainty": UNCERTAINTY,
     "island": ISLAND,

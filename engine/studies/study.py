@@ -11,6 +11,7 @@ from engine import __version__
 from engine.arrays import Bools, Floats
 from engine.decision.compromise import max_min, topsis
 from engine.errors import Fault, InfeasibleError, InputError, isolated, listed, quoted
+from engine.exports.map_layers import MapLayer
 from engine.model.grid import Grid
 from engine.model.project import Project
 from engine.model.result import Compromise, Design, Result, front_of
@@ -77,6 +78,8 @@ class Exports:
         bus.x is not None and bus.y is not None for bus in project.grid.buses
     )
     origin: Callable[[Project], Origin | None] = _origin_of_grid  # of those coordinates
+    # The design as a map, where it is not a grid's buses and lines.
+    layers: Callable[[Project, Design], Sequence[MapLayer]] | None = None
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,12 @@ from typing import Protocol
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InfeasibleError, InputError, listed, quoted
+from engine.errors import Fault, InfeasibleError, InputError, listed, quoted
 from engine.model.base import revised
 from engine.model.project import Project
 from engine.model.result import Metrics, Result
 from engine.model.sweep import SweepPlan, SweepResult, Trial, Variant
 from engine.search.metrics import excess, normalised_hypervolume
-from engine.search.substrates import SUBSTRATES
 from engine.studies.study import Progress, Study, Watcher, with_defaults
 
 KINDS = {
@@ -38,9 +37,14 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
     if plan.kind not in study.sweeps:
         offered = listed(KINDS[kind] for kind in study.sweeps)
         raise InputError(f"This study has no sweep {quoted(KINDS[plan.kind])}. Choose: {offered}.")
+    reef = PUBLISHED if PUBLISHED in study.algorithms else next(iter(study.algorithms))
+    offered_keys = tuple(study.algorithms[reef].offered)
+    if plan.kind == "combinations" and plan.together >= len(offered_keys):
+        message = f"This study has {len(offered_keys)} substrates. Combine fewer than that."
+        raise InputError(Fault(message, ("together",)))
     base = revised(
         project.search,
-        algorithm=PUBLISHED,
+        algorithm=reef,
         generations=plan.generations,
         substrates=None,
         seconds=None,
@@ -51,8 +55,8 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
         if plan.kind == "prey":
             for chance in PREY_PROBABILITIES:
                 for share in PREY_FRACTIONS:
-                    reef = revised(base.reef, prey_probability=chance, prey_fraction=share)
-                    yield f"Probability {chance:.0%}, fraction {share:.0%}", {"reef": reef}
+                    own = revised(base.reef, prey_probability=chance, prey_fraction=share)
+                    yield f"Probability {chance:.0%}, fraction {share:.0%}", {"reef": own}
             return
         if plan.kind == "clustering":
             yield "DE", {"algorithm": "de"}
@@ -73,10 +77,12 @@ def variants_of(plan: SweepPlan, project: Project, study: Study) -> tuple[Varian
                 if key != "exhaustive"
             )
         else:
-            for keys in combinations(SUBSTRATES, 1 if plan.kind == "alone" else plan.together):
+            for keys in combinations(offered_keys, 1 if plan.kind == "alone" else plan.together):
                 yield " + ".join(keys), {"substrates": keys}
         if PUBLISHED in study.algorithms:
-            yield "Mo-SL-CRO, all seven", {"substrates": tuple(SUBSTRATES)}
+            yield "Mo-SL-CRO, all seven", {"substrates": offered_keys}
+        elif plan.kind != "algorithms":
+            yield "All substrates", {"substrates": offered_keys}
 
     return tuple(
         Variant(label=label, settings=with_defaults(revised(base, **change), study.algorithms))

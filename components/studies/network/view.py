@@ -15,7 +15,7 @@ from components.studies.network import what_if_form
 from components.studies.network.ac_check import ac_panels
 from components.studies.network.drawing import design_plan
 from components.widgets import ui, words
-from components.widgets.blocks import Chart, Note, Panel, Table, Tiles, adding_up, heading
+from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
 from engine.errors import isolated
 from engine.model.base import LONGEST_NAME, validated
 from engine.model.edits import with_value, with_values
@@ -194,20 +194,7 @@ class NetworkView(View):
         ]
 
     def search_panels(self) -> list[Panel]:
-        if not self.outcome.result.history.settled:
-            return []
-        note = Note(
-            "A larva is a new design. It settles in a free cell, or by beating the design "
-            "there. The peaks follow culls."
-        )
-        return [
-            Panel(
-                "Larvae settled by each substrate",
-                [note, Chart(search_charts.settled_larvae(self.outcome.result), 320)],
-                8,
-                "settled-larvae",
-            )
-        ]
+        return search_charts.larvae_panels(self.outcome.result)
 
     def materials(self, choice: Choice) -> Table:
         cables = self.project.cables

@@ -42,7 +42,7 @@ def read_layers(
             else "The file has no points, lines or outlines, and a link to another file is never "
             "followed. Export the map itself."
         )
-    layers = _in_one_system(layers, options, reading)
+    layers = reading.features = _in_one_system(layers, options, reading)
     if reading.questions:  # until it is answered, nobody knows where the area lies
         options = options.updated({"clip": None})
     groups = groups_of(layers, options, file_format)

@@ -9,6 +9,7 @@ from engine.arrays import Floats
 from engine.errors import naming, quoted
 from engine.model.base import validated
 from engine.model.site import Area, Distance, Node, Origin, Road
+from engine.readers.maps.features import Layer
 from engine.readers.maps.positions import in_metres, middle
 from engine.readers.options import LayerRole
 from engine.readers.questions import Question
@@ -53,6 +54,7 @@ class SiteReading:
     roads: list[Shape] = field(default_factory=list)
     keep_out: list[Shape] = field(default_factory=list)
     layers: list[LayerUse] = field(default_factory=list)
+    features: list[Layer] = field(default_factory=list)  # all of a map, with points as a Shape's
     unnamed: set[str] = field(default_factory=set)  # the nodes of a map that we have numbered
     crs: str | None = None  # the name of the file's coordinate system
     credit: str = ""

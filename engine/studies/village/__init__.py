@@ -1,0 +1,1 @@
+"""The village study: poles, conductors, drops, and who is connected."""
