@@ -31,7 +31,17 @@ def shared():
 @pytest.fixture(scope="session")
 def score(shared):
     """The independent hour-by-hour check of a result."""
-    spec = importlib.util.spec_from_file_location("score", shared / "score.py")
+    return module_at(shared / "score.py")
+
+
+@pytest.fixture(scope="session")
+def score_village(shared):
+    """The independent check of a village's result, from its geometry."""
+    return module_at(shared / "score_village.py")
+
+
+def module_at(path):
+    spec = importlib.util.spec_from_file_location(path.stem, path)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

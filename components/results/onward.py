@@ -20,4 +20,4 @@ from components.widgets import ui
 def go_on(_clicks: list[int | None], chosen: dict[str, Any], outcome_id: str) -> None:
     action, view = ui.pressed()["name"], view_of(workspace.outcome(outcome_id))
     project_id = view.go_on(action, Choice(chosen["index"], chosen["edits"]))
-    ui.go_to(workspace.project_url(project_id, view.onward_pages.get(action, "optimize")))
+    ui.reopen(workspace.project_url(project_id, view.onward_pages.get(action, "optimize")))

@@ -103,10 +103,14 @@ def grid_of(table: Table, most_rows_shown: int = 16, **props: Any) -> ui.Element
             )
             shown = f"params.value == null ? '' : d3.format({spec})(params.value)"
             column |= {"type": "rightAligned", "valueFormatter": {"function": shown}}
+            longest = max((len(_text(row[at], digits)) for row in table.rows[:20]), default=0)
+            column["minWidth"] = max(column["minWidth"], 24 + 8 * longest)
         else:
             longest = max((len(str(row[at])) for row in table.rows), default=0)
             column |= {"tooltipField": f"c{at}", "flex": 2 if longest > 12 else 1}
-            column["minWidth"] = min(24 + 8 * max(longest, len(title) // 2, 5), 170)
+            column["minWidth"] = min(
+                24 + 8 * max(longest, len(title) // 2, 5, *map(len, title.split())), 170
+            )
         columns.append(column)
     rows = [
         {"id": str(number), **{f"c{at}": cell for at, cell in enumerate(row)}}

@@ -15,6 +15,7 @@ from engine.readers.case import example_path, read_case
 from tests.support.grids import on_grid
 from tests.support.rooms import finished
 from tests.support.sites import changed, site_with_rules
+from tests.support.villages import hamlet
 
 HOUSE, SUN, RIYAL = "بيت", "שמש", "ريال"
 
@@ -51,9 +52,21 @@ def feeder():
     return on_grid({"kv": 11, "buses": buses, "branches": [line]}, feeder__sites=1)
 
 
-@pytest.mark.parametrize("study", ["network", "feeder", "island", "uncertainty"])
+def village():
+    project = hamlet()
+    nodes = [
+        node.model_dump() | {"name": f"{HOUSE} {at}"}
+        for at, node in enumerate(project.site.nodes[:9])
+    ]
+    thick = project.village.conductors[-1].model_dump() | {"name": f"{SUN} 1"}
+    return changed(
+        project, site__nodes=nodes, site__grid_node=f"{HOUSE} 0", village__conductors=[thick]
+    )
+
+
+@pytest.mark.parametrize("study", ["network", "village", "feeder", "island", "uncertainty"])
 def test_a_name_stands_alone_or_is_isolated_in_every_view(dashboard, study):
-    make = {"network": network, "feeder": feeder}.get(study)
+    make = {"network": network, "village": village, "feeder": feeder}.get(study)
     project = make() if make else read_case(example_path(study)).project
     project = changed(project, economics__currency=RIYAL, search__generations=2)
     run, result = finished(workspace.home(), project)

@@ -69,5 +69,5 @@ def unbalanced_drops(analysis, loads_kw):
     )
     voltages = model.calculate_power_flow(symmetric=False)[pgm.ComponentType.node]["u_pu"]
     drops = np.zeros(len(phases))
-    drops[on] = ((1 - voltages[layout.drops[on]]) * (shares > 0)).max(axis=1)
+    drops[on] = np.where(shares > 0, 1 - voltages[layout.drops[on]], -np.inf).max(axis=1)
     return drops

@@ -15,10 +15,10 @@ _TOOLS = {
         "Drag the map, scroll to zoom, and click a pole or a building for its details.",
     ),
     "move": ("Move", "Drag a pole. It is then pinned."),
-    "add": ("Add", "Click where a new pole must stand. It joins the nearest line, and is pinned."),
+    "add": ("Add", "Click to add a pinned pole."),
     "delete": ("Delete", "Click a pole. Its spans go to the pole before it."),
-    "pin": ("Pin", "Click a pole to keep it in the next search, or to set it free again."),
-    "power house": ("Power house", "Click a pole to bring its network's power house there."),
+    "pin": ("Pin", "Click a pole to pin it for the next search, or to free it."),
+    "power house": ("Power house", "Click the pole where it must stand."),
 }
 
 

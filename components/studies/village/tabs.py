@@ -28,13 +28,13 @@ def rules(project: Project) -> ui.Element:
     left = [
         ui.card("Customers", fields_of(project, "village.customer")),
         ui.card("Prices", fields_of(project, "village.prices")),
-        conductors,
+        ui.card("Losses", some("loss_price_per_kwh", "loss_hours")),
     ]
     right = [
         ui.card("Poles", some(*_GROUND, "most_power_houses", "avoid_buildings", "sag_allowance")),
-        ui.card("Voltage and losses", some(*_VOLTAGE, "loss_price_per_kwh", "loss_hours")),
+        ui.card("Voltage", some(*_VOLTAGE)),
     ]
-    return ui.columns((6, dmc.Stack(left)), (6, dmc.Stack(right)))
+    return ui.columns((6, dmc.Stack(left)), (6, dmc.Stack(right)), (12, conductors))
 
 
 def pinned(project: Project) -> ui.Element:

@@ -191,9 +191,8 @@ def pins_after(
     own = {pin.name: pin for pin in draft.pins.values()}
     earlier = {pin.name: pin for pin in began_with}
     kept = {pin.name: pin for pin in now if pin.name in own or pin.name not in earlier}
-    return list(
-        (kept | {name: pin for name, pin in own.items() if earlier.get(name) != pin}).values()
-    )
+    new = {name: pin for name, pin in own.items() if name not in kept or earlier.get(name) != pin}
+    return list((kept | new).values())
 
 
 def own_result(source: Result, project: Project, layout: Layout) -> Result:
