@@ -185,8 +185,9 @@ class VillageView(View):
         if tab == "voltage":
             note = Note(
                 "Room to grow is the share by which all of a feeder's loads can rise before its "
-                "voltage drop or a current reaches the limit. The search uses nearly all of it: to plan for "
-                "growth, raise the customers' peak. Peaks are summed without coincidence."
+                "voltage drop or a current reaches the limit. The search uses nearly all of it: "
+                "to plan for growth, raise the customers' peak. Peaks are summed without "
+                "coincidence."
             )
             return [
                 Panel("Voltage along the worst path", [Chart(voltage_profile(lists))], 12),

@@ -84,7 +84,7 @@ def test_any_map_under_any_rules_gives_valid_designs(seed):
 
 
 def test_a_row_of_houses_gets_its_known_optimum():
-    """Drops of 30 m reach 60 of the 360 m between the outer two, and 6 spans of 50 m do the rest."""
+    """Drops of 30 m reach 60 of the 360 m between the outer two; 6 spans of 50 m do the rest."""
     prices = {"off_road_extra": 0, "angle_extra": 0, "drop_per_m": 0}
     project = village_of(
         [(0, 0), (180, 0), (359, 0)], village__prices=prices, village__loss_price_per_kwh=0
