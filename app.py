@@ -92,6 +92,12 @@ def _parser() -> argparse.ArgumentParser:
     weights.add_argument("matrix", type=Path, help="a square table of cells such as 3 or 1/5")
     weights.add_argument("--method", choices=["buckley", "chang", "eigen"], default="buckley")
 
+    bill = commands.add_parser("bill", help="print, as JSON, a load's yearly bill on a tariff")
+    bill.add_argument("load", type=Path, help="a meter file")
+    bill.add_argument("tariff", type=Path, help="JSON from OpenEI's rate database (URDB)")
+    bill.add_argument("--year", type=int, help="whose weekdays count; default: the load's own")
+    bill.add_argument("--answer", action="append", default=[], help="as for inspect")
+
     commands.add_parser("worker", help="run the jobs of a server on another machine")
     return parser
 
@@ -121,6 +127,8 @@ def _dispatch(args: argparse.Namespace) -> None:
     if args.command == "run":
         settings = _given(args, "algorithm", "seed", "seconds", "generations", "substrates")
         commands.run_case(args.case, args.out, settings, args.run)
+    elif args.command == "bill":
+        commands.print_bill(args.load, args.tariff, args.year, args.answer)
     elif args.command == "weights":
         commands.print_weights(args.matrix, args.method)
     else:

@@ -13,7 +13,7 @@ from engine.errors import Fault, InputError, naming
 from engine.model.base import validated
 from engine.readers.options import ReadOptions
 from engine.readers.tables.text import read_bytes
-from engine.runs.requests import file_summary, open_case, weights_of, with_search
+from engine.runs.requests import bill_of, file_summary, open_case, weights_of, with_search
 from engine.runs.terminal import Terminal
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def run_case(
     )
 
 
-def inspect_file(path: Path, choices: Mapping[str, Any], answers: Iterable[str] = ()) -> None:
+def _options(choices: Mapping[str, Any], answers: Iterable[str]) -> ReadOptions:
     """Each of `answers` is a line of TOML, as a case would have it."""
     try:
         options = validated(ReadOptions, choices)
@@ -94,7 +94,18 @@ def inspect_file(path: Path, choices: Mapping[str, Any], answers: Iterable[str] 
                 raise InputError(
                     "Give an answer's setting as it is printed, such as 'unit = \"W\"'."
                 ) from None
-    print(json.dumps(file_summary(path, options), indent=2))
+    return options
+
+
+def inspect_file(path: Path, choices: Mapping[str, Any], answers: Iterable[str] = ()) -> None:
+    print(json.dumps(file_summary(path, _options(choices, answers)), indent=2))
+
+
+def print_bill(load: Path, tariff: Path, year: int | None, answers: Iterable[str] = ()) -> None:
+    bill, notes = bill_of(load, tariff, year, _options({}, answers))
+    for note in notes:
+        _say(f"Note: {note}")
+    print(json.dumps(bill.yearly(), indent=2))
 
 
 def print_weights(path: Path, method: str) -> None:

@@ -20,6 +20,8 @@ _WORDS = {
     "winds": "Wind distribution",
     "ev_day": "The cars' day",
     "ev": "EV",
+    "flat_demand": "Monthly demand rates",
+    "energy": "Energy rates",
     "catalogue": "Cable catalogue",
     "existing": "Existing cables",
     "forbidden": "Forbidden routes",

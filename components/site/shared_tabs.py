@@ -59,7 +59,12 @@ def _solve_grid(project: Project) -> None:
 
 
 NODES = Tab("nodes", "Map and nodes", _nodes, ("site",), map_editor.draw)
-LOADS = Tab("loads", "Loads", lambda _: [loads.panel(), other_sources.dialogs()], ("profiles",))
+LOADS = Tab(
+    "loads",
+    "Loads",
+    lambda _: [loads.panel(), other_sources.dialogs()],
+    ("profiles", "calendar_year"),
+)
 WEATHER = Tab("weather", "Weather", weather.panel, ("weather", "pv", "wind"))
 GRID = Tab("grid", "Grid", grid_editor.panel, ("grid",), _solve_grid)
 CATALOGUE = Tab("prices", "Catalogue and economics", catalogue.panel, ("equipment", "economics"))

@@ -14,6 +14,7 @@ from components.widgets.fields import field_id, fields, fields_of
 from components.widgets.tables import table
 from engine.model.project import Project
 from engine.physics.generation import weather_output_per_kw
+from engine.studies.registry import STUDIES
 
 
 def panel(project: Project) -> ui.Element:
@@ -75,7 +76,8 @@ def _output(project: Project) -> ui.Element:
             ui.figure_tile(label, words.amount(weather.wind_speed_ms.values.mean(), "m/s"))
         )
     notes = []
-    if not any(g.units and g.source != "profile" for g in project.generators):
+    is_used = any(g.units and g.source != "profile" for g in project.generators)
+    if "generators" in STUDIES[project.study].parts and not is_used:
         notes.append(
             "No generator uses this weather yet. Under Generators, give one some units, and take "
             "its output from the weather."

@@ -83,6 +83,7 @@ def field(project: Project, path: str, control: Any = None, **props: Any) -> htm
         "description": _help(project, path, info),
     } | props
     if info.annotation is bool:
+        props.pop("placeholder", None)
         widget = dmc.Switch(**props | {"id": field_id(path, "switch")}, checked=value)
     else:
         props |= {"value": value, "inputWrapperOrder": ["label", "input", "description", "error"]}

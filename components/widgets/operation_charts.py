@@ -15,6 +15,7 @@ COLOURS = {
     "Wind": "#56b4e9",
     "Engine": "#8c6d46",
     "Battery": "#009e73",
+    "Grid": "#7f93a8",
     "Unserved": "#c1121f",
 }
 _NEW_YEAR = np.datetime64("2021-01-01T00:00")
@@ -43,15 +44,16 @@ def week_chooser(hours: int) -> ui.Element:
     return chooser if len(weeks) > 1 else None
 
 
-def worst_week_h(flows: d.Flows) -> int:
-    """Where the most is unserved; or else the gensets give the most; or the battery is lowest."""
+def worst_week_h(flows: d.Flows, grid_kw: Floats | None = None) -> int:
+    """Where the most is unserved; or else the gensets give the most, the grid peaks, or the
+    battery is lowest."""
     starts = np.arange(0, len(flows.genset_kw), WEEK_H)
     unserved, genset = (
         np.add.reduceat(kw, starts).round(6) for kw in (flows.unserved_kw, flows.genset_kw)
     )
-    return int(
-        starts[np.lexsort((np.minimum.reduceat(flows.charge_kwh, starts), -genset, -unserved))[0]]
-    )
+    peak = 0 * starts if grid_kw is None else np.maximum.reduceat(grid_kw, starts).round(6)
+    lowest = np.minimum.reduceat(flows.charge_kwh, starts)
+    return int(starts[np.lexsort((lowest, -peak, -genset, -unserved))[0]])
 
 
 def dispatch_chart(
@@ -63,9 +65,11 @@ def dispatch_chart(
     engine: str,
     week: str | None,
     offset_h: int = 0,
+    grid_kw: Floats | None = None,
 ) -> charts.Figure:
-    """Sources stack above the line, and charging and spilling below it."""
-    first = int(week) if week and week != WORST else worst_week_h(flows)
+    """Sources stack above the line, and charging, export and spilling below it."""
+    grid_kw = np.zeros_like(hours.load_kw) if grid_kw is None else grid_kw
+    first = int(week) if week and week != WORST else worst_week_h(flows, grid_kw)
     first = max(0, min(first, len(hours.load_kw) - WEEK_H))
     shown = slice(first, first + WEEK_H)
     begin = _NEW_YEAR + np.timedelta64(60 * (offset_h + first) + 30, "m")
@@ -75,8 +79,10 @@ def dispatch_chart(
         ("Wind", units[d.WIND] * hours.wind_kw, COLOURS["Wind"]),
         (engine, flows.genset_kw, COLOURS["Engine"]),
         ("Battery", flows.battery_kw.clip(min=0), COLOURS["Battery"]),
+        ("Grid", grid_kw.clip(min=0), COLOURS["Grid"]),
         ("Unserved", flows.unserved_kw, COLOURS["Unserved"]),
         ("Charging", flows.battery_kw.clip(max=0), "#7fceb9"),
+        ("Exported", grid_kw.clip(max=0), "#cc79a7"),
         ("Spilled", -flows.spilled_kw, "#c3cad0"),
     )
     traces = [

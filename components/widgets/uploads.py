@@ -24,7 +24,7 @@ def upload_area(content: ui.Element, name: str, identity: Any, **props: Any) -> 
     return html.Div(upload, **marks)
 
 
-def drop_zone(name: str, invitation: str, kinds: str, own_id: str = "") -> html.Div:
+def drop_zone(name: str, invitation: str, kinds: str, own_id: Any = "") -> html.Div:
     """The import dialog takes its files, unless it has an id of its own. Then it takes one."""
     words = [
         ui.icon("upload"),

@@ -20,14 +20,17 @@ def present_value(by_year: Floats, rate: float) -> float:
     return float(by_year @ (1.0 + rate) ** -np.arange(len(by_year)))
 
 
-def purchases(price: float, life_years: int, years: int) -> Floats:
-    """By year: the first purchase, and a replacement whenever the life is over."""
-    paid = np.zeros(years + 1)
-    paid[:years:life_years] = price
-    return paid
+def purchases(price: float, life_years: float, years: int) -> Floats:
+    """By year: the first purchase, and a replacement whenever the life is over.
+
+    One that falls between two ends of years is shared between them, so that no cost jumps.
+    """
+    before, late = np.divmod(np.arange(0, years, life_years), 1)
+    ends = before.astype(int)
+    return price * (np.bincount(ends, 1 - late, years + 1) + np.bincount(ends + 1, late, years + 1))
 
 
-def salvage(price: float, life_years: int, years: int) -> Floats:
+def salvage(price: float, life_years: float, years: int) -> Floats:
     """By year, as a negative cost: the share of the last purchase's life that is left."""
     credited = np.zeros(years + 1)
     credited[-1] = -price * (-years % life_years) / life_years
@@ -42,3 +45,12 @@ def yearly(amount: float, years: int) -> Floats:
 def levelised_cost(cost_by_year: Floats, kwh_by_year: Floats, rate: float) -> float:
     """Discounted cost over discounted energy. With no energy, it is the cost of one kWh's worth."""
     return present_value(cost_by_year, rate) / max(present_value(kwh_by_year, rate), 1.0)
+
+
+def payback_year(saved_by_year: Floats) -> float | None:
+    """When the savings, from year 0 and undiscounted, first cover what was spent; None if never."""
+    held = np.cumsum(saved_by_year)
+    if held[0] >= 0:
+        return 0.0
+    year = int((held >= 0).argmax())
+    return float(year - held[year] / saved_by_year[year]) if year else None

@@ -52,10 +52,10 @@ def with_values(project: Project, by_path: Mapping[str, Any]) -> Project:
 def with_preset(project: Project, preset: Preset) -> Project:
     """Today's prices, economics and cable rules in place of the project's.
 
-    What describes the site stays: its voltage, panels, turbines and unit sizes, and its cable
+    What describes the site stays: its voltage, grid, panels, turbines and unit sizes, and its cable
     catalogue if existing cables refer to that.
     """
-    kept = ("site.", "pv.", "wind.", *(["cables.catalogue"] if project.site.existing else []))
+    kept = ("site.", "pv.", "wind.", "supply.", *["cables.catalogue"] * bool(project.site.existing))
     values = {
         path: value
         for path, value in preset_values(preset).items()

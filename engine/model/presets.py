@@ -14,6 +14,7 @@ from engine.model.base import is_own_figure
 from engine.model.equipment import standard_cables
 from engine.model.feeder import Feeder
 from engine.model.island import KINDS, Island
+from engine.model.supply import GOOD_GRID, NO_GRID
 from engine.model.uncertainty import Uncertainty
 
 Preset = Literal["village", "campus"]
@@ -146,6 +147,7 @@ def preset_values(preset: Preset) -> dict[str, Any]:
         values
         | fitted_sizes
         | {"preset": preset, "economics.currency": "$", "limits.ac_flow": True}
+        | {"supply.connection.kind": NO_GRID if preset == "village" else GOOD_GRID}
     )
 
 

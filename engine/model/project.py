@@ -20,6 +20,7 @@ from engine.model.presets import (
 )
 from engine.model.search import SearchSettings
 from engine.model.site import Profile, Site, Weather
+from engine.model.supply import Supply
 from engine.model.uncertainty import Uncertainty
 from engine.model.village import Village
 
@@ -37,7 +38,7 @@ class Project(Model):
     credit: str = setting(
         "", "Credit", "This text says where the data comes from.", max_length=2000
     )
-    study: Literal["network", "village", "feeder", "uncertainty", "island"] = setting(
+    study: Literal["network", "village", "supply", "feeder", "uncertainty", "island"] = setting(
         "network", "Study", "The study decides which question a run answers."
     )
     preset: Preset | None = setting(
@@ -69,6 +70,7 @@ class Project(Model):
     uncertainty: Uncertainty = Uncertainty()
     island: Island = Island()
     village: Village = Village()
+    supply: Supply = Supply()
     search: SearchSettings = SearchSettings()
 
     @model_validator(mode="before")

@@ -35,11 +35,14 @@ class Span(Model):
 class Operation(Model):
     """How the diesel and the battery run. Levels are shares of the usable charge."""
 
-    rule: Literal["load following", "cycle charging", "schedule"]
+    rule: Literal["load following", "cycle charging", "schedule", "least bill"]
     start_below: float | None = None
     stop_at: float | None = None
     first_hour: int | None = None  # of the year, where a schedule begins
     schedule: tuple[float, ...] | None = None
+    backup_level: float | None = None  # that is kept for outages while the grid is up
+    # For each simulated year, the peaks to stay below: each month's own, and then its periods'.
+    import_caps_kw: tuple[tuple[float, ...], ...] | None = None
 
 
 class Design(Model):

@@ -92,7 +92,7 @@ def balance(
 
 
 @step_kernel
-def _set_point_kw(
+def genset_set_point_kw(
     net_kw: float,
     give_kw: float,
     take_kw: float,
@@ -101,6 +101,7 @@ def _set_point_kw(
     start_kwh: float,
     stop_kwh: float,
 ) -> float:
+    """What the battery cannot give; in cycle charging, also all that it can take."""
     short_kw = max(net_kw - give_kw, 0.0)
     is_due = (charge < start_kwh) | (was_running & (charge < stop_kwh - NOTHING_KW))
     is_cycling = (stop_kwh > 0) & (net_kw > 0) & (is_due | (short_kw > NOTHING_KW))
@@ -148,7 +149,7 @@ def _advance(state: Floats, hours: Hours, first: int, plant: Plant, may_cycle: b
             )
             charge = state[LAST_CHARGE_KWH * _LANES + lane] * plant.kept_per_h
             give_kw, take_kw = battery_limits(charge, state[own + BATTERIES * _LANES], plant)
-            set_point_kw = _set_point_kw(
+            set_point_kw = genset_set_point_kw(
                 net_kw,
                 give_kw,
                 take_kw,
@@ -232,7 +233,7 @@ def _trace(design: Floats, hours: Hours, plant: Plant, charge: float) -> Floats:
         )
         charge *= plant.kept_per_h
         give_kw, take_kw = battery_limits(charge, design[BATTERIES], plant)
-        set_point_kw = _set_point_kw(
+        set_point_kw = genset_set_point_kw(
             net_kw,
             give_kw,
             take_kw,

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,10 +23,12 @@ from engine.readers.maps.merge_site import with_credit
 from engine.readers.maps.site_reading import SiteReading
 from engine.readers.options import ReadOptions
 from engine.readers.questions import Question, refuse_if_open
+from engine.readers.series.hourly_values import read_outages, read_prices
 from engine.readers.series.reading import Channel, Reading
 from engine.readers.series.typical_loads import typical_profiles
 from engine.readers.series.units import without_unit
 from engine.readers.tables.text import decode, read_bytes
+from engine.readers.urdb import read_tariff
 
 EXAMPLES = Path(__file__).parents[2] / "data"
 EXAMPLE_PREFIX = "example:"
@@ -101,7 +103,8 @@ def case_of(
         files = validated(_Files, _take(site, _Files), at=("site",))
         _expand_sections(_section(spec, "cables"))
         wanted_map = _case_map(spec, has_nodes=bool(files.nodes or site.get("nodes")))
-        answers = _answers(spec, files, wanted_map)
+        supply_files = _supply_files(spec)
+        answers = _answers(spec, files, wanted_map, supply_files.values())
         spec.setdefault("name", path.parent.name or path.stem)
 
     origins = {}
@@ -167,6 +170,10 @@ def case_of(
         with naming(path.parent / name):
             spec["profiles"] |= _profiles(series, Path(name).name, used, alone, moves_to, warnings)
     spec["profiles"] |= typical_profiles(used - spec["profiles"].keys(), year)
+    for key, name in supply_files.items():
+        with naming(path.parent / name):
+            notes = _add_to_supply(spec, key, read(path.parent / name), year, answers.get(name))
+        warnings += (f"{Path(name).name}: {note}" for note in notes)
     if files.weather:
         with naming(path.parent / files.weather):
             raw = read(path.parent / files.weather)
@@ -187,6 +194,32 @@ def _case_map(spec: dict[str, Any], has_nodes: bool) -> CaseMap:
         message = "Name the file of the buildings, which grid and load are for."
         raise InputError(Fault(message, ("map", "buildings")))
     return wanted
+
+
+def _supply_files(spec: dict[str, Any]) -> dict[str, str]:
+    """A tariff's file may stand in the place of its table, or within it as `file`."""
+    if "supply" not in spec:
+        return {}
+    supply = _section(spec, "supply")
+    if isinstance(supply.get("tariff"), str):
+        supply["tariff"] = {"file": supply["tariff"]}
+    tariff, weak_grid = _section(supply, "tariff"), _section(supply, "weak_grid")
+    owners = {"file": tariff, "hourly_prices": tariff, "series": weak_grid}
+    return {key: own.pop(key) for key, own in owners.items() if isinstance(own.get(key), str)}
+
+
+def _add_to_supply(
+    spec: dict[str, Any], key: str, raw: bytes, year: int | None, options: ReadOptions | None
+) -> list[str]:
+    supply, notes = spec["supply"], list[str]()
+    if key == "file":
+        supply["tariff"] = dict(read_tariff(raw)) | supply["tariff"]
+    elif key == "hourly_prices":
+        supply["tariff"][key], notes = read_prices(raw, year, options)
+    else:
+        supply["weak_grid"][key], notes = read_outages(raw, year, options)
+        supply["weak_grid"].setdefault("kind", "uploaded series")
+    return notes
 
 
 def _site_file(raw: bytes, name: str, options: ReadOptions) -> SiteReading:
@@ -218,10 +251,12 @@ def _add_credit(spec: dict[str, Any], reading: SiteReading) -> None:
         spec["credit"] = with_credit(credit, reading.credit)
 
 
-def _answers(spec: dict[str, Any], files: _Files, wanted_map: CaseMap) -> dict[str, ReadOptions]:
+def _answers(
+    spec: dict[str, Any], files: _Files, wanted_map: CaseMap, others: Iterable[str]
+) -> dict[str, ReadOptions]:
     """What the case says of how each of its files is read."""
     named = {name for _, names in files for name in _each(names or ())}
-    named |= wanted_map.roles_by_file().keys()
+    named |= {*wanted_map.roles_by_file(), *others}
     said = _section(spec, "reading")
     del spec["reading"]
     if unknown := said.keys() - named:

@@ -38,9 +38,14 @@ from engine.readers.tables.series_table import series_table
 from engine.readers.tables.table import Table
 from engine.readers.tables.text import Row, decode, find_separator, refuse_if_large, text_rows
 from engine.readers.tables.workbook import LARGEST_UNPACKED_BYTES, is_workbook, workbook_rows
+from engine.readers.urdb import is_urdb
 
 AnyReading = Reading | SiteReading | GridReading
 _HEAD_ROWS = 30
+
+
+class TariffFileError(InputError):
+    """A tariff, where a series, a site or a grid was asked for."""
 
 
 def read_file(raw: bytes, options: ReadOptions | None = None) -> AnyReading:
@@ -95,14 +100,19 @@ def _read(
     return reading
 
 
-def rows_of(raw: bytes, most_rows: int) -> list[Row]:
-    """The trimmed cells of a small table, from text or a workbook."""
+def table_rows(raw: bytes) -> Iterator[Row]:
+    """From text or a workbook."""
     refuse_if_large(len(raw))
     if is_workbook(raw):
-        found = workbook_rows(raw, None, [])
-    else:
-        text = decode(raw, [])
-        found = text_rows(text, find_separator(text))
+        return workbook_rows(raw, None, [])
+    refuse_foreign(raw)
+    text = decode(raw, [])
+    return text_rows(text, find_separator(text))
+
+
+def rows_of(raw: bytes, most_rows: int) -> list[Row]:
+    """The trimmed cells of a small table."""
+    found = table_rows(raw)
     rows = [
         (line, [cell.strip() for cell in cells]) for line, cells in islice(found, most_rows + 1)
     ]
@@ -136,6 +146,10 @@ def _open(
             return read_geojson(document, warnings, options)
         if is_pandapower(document):
             return read_pandapower(document, warnings)
+        if is_urdb(document):
+            raise TariffFileError(
+                "This is a tariff. Drop it under Grid and tariff, in the supply study."
+            )
         table, source = json_table(document)
     elif is_matpower(text):
         return read_matpower(text, warnings)

@@ -4,18 +4,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from engine.decision import ahp
+from engine.economics.tariffs import USUAL_YEAR, Bill, Biller, Calendar, tariff_faults
 from engine.errors import InputError, listed, naming, quoted
-from engine.model.base import revised
+from engine.model.base import revised, validated
 from engine.model.grid import Grid
 from engine.model.project import Project
+from engine.model.tariff import Tariff
 from engine.readers.case import EXAMPLE_PREFIX, Case, example_path, read_case
 from engine.readers.comparisons import read_comparisons
-from engine.readers.files import read_file
+from engine.readers.files import TariffFileError, read_file, read_series_file
 from engine.readers.grids.grid_reading import GridReading
 from engine.readers.options import ReadOptions
+from engine.readers.questions import refuse_if_open
 from engine.readers.tables.packed import is_zip
 from engine.readers.tables.text import read_bytes
+from engine.readers.urdb import read_tariff, tariff_notes
 from engine.storage.project_file import read_project_file
 
 
@@ -53,8 +59,39 @@ def with_search(project: Project, overrides: Mapping[str, Any]) -> Project:
 
 def file_summary(path: Path, options: ReadOptions) -> dict[str, Any]:
     with naming(path):
-        reading = read_file(read_bytes(path), options)
+        try:
+            reading = read_file(raw := read_bytes(path), options)
+        except TariffFileError:
+            return _tariff_summary(read_tariff(raw))
         return _grid_summary(reading) if isinstance(reading, GridReading) else reading.summary()
+
+
+def _tariff_summary(tariff: Tariff) -> dict[str, Any]:
+    tables = tariff.model_dump(include={"energy", "demand", "flat_demand"}, exclude_none=True)
+    said = {"questions": [], "warnings": tariff_notes(tariff)}
+    return {"kind": "tariff", "format": "URDB", "name": tariff.name} | tables | said
+
+
+def bill_of(
+    load: Path, tariff_file: Path, year: int | None, options: ReadOptions
+) -> tuple[Bill, list[str]]:
+    """The bill for all loads of a file, and any warnings. With no year, it is the file's own."""
+    year = validated(Project, {"name": "Year", "calendar_year": year}).calendar_year
+    with naming(tariff_file):
+        tariff = read_tariff(read_bytes(tariff_file))
+        if faults := list(tariff_faults(tariff)):
+            raise InputError(*faults)
+    with naming(load):
+        reading = read_series_file(read_bytes(load), options=options)
+        refuse_if_open(reading.questions, "Give the line that holds after --answer.")
+        if not (loads := reading.of_role("load")):
+            raise InputError("It has no load. Name a meter file.")
+        moves_to = reading.calendar_year and year
+        load_kw = np.sum([channel.series(False, moves_to).values for channel in loads], axis=0)
+    notes = [*reading.notes(), *tariff_notes(tariff)]
+    if not (year := year or reading.calendar_year):
+        notes.append(f"The load names no year, so it has the weekdays of {USUAL_YEAR}.")
+    return Biller(tariff, Calendar.of(year)).bill(load_kw), notes
 
 
 def _grid_summary(reading: GridReading) -> dict[str, object]:

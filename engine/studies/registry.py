@@ -4,12 +4,14 @@ from engine.studies.feeder.study import FEEDER
 from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
 from engine.studies.study import FrontInfo, Study
+from engine.studies.supply.study import SUPPLY
 from engine.studies.uncertainty.study import UNCERTAINTY
 from engine.studies.village.study import VILLAGE
 
 STUDIES: dict[str, Study] = {
     "network": NETWORK,
     "village": VILLAGE,
+    "supply": SUPPLY,
     "feeder": FEEDER,
     "uncertainty": UNCERTAINTY,
     "island": ISLAND,

@@ -1,7 +1,7 @@
 """What every study offers, so that runs and pages are written once."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar, cast
 
@@ -98,11 +98,16 @@ class FrontInfo:
     upright: str = ""  # the objective that its chart shows upwards at first
     decider: str = ""  # the measure that chooses where no criterion can; else the first objective
     scales: Callable[[Project], Mapping[str, float]] = lambda project: {}  # that depend on the site
+    lacks: Callable[[Project], Collection[str]] = lambda project: ()  # measures, by their keys
 
     def for_project(self, project: Project) -> "FrontInfo":
-        scales = self.scales(project)
+        scales, lacking = self.scales(project), self.lacks(project)
         objectives = (replace(m, scale=m.scale * scales.get(m.key, 1)) for m in self.objectives)
-        return replace(self, objectives=tuple(objectives))
+        return replace(
+            self,
+            objectives=tuple(m for m in objectives if m.key not in lacking),
+            kpis=tuple(m for m in self.kpis if m.key not in lacking),
+        )
 
     def criteria(self, designs: Sequence[Design], measures: Sequence[Measure] = ()) -> "Criteria":
         """On the objectives, unless other measures are given."""

@@ -7,7 +7,7 @@ from components.studies.interface import StudyInterface, Tab
 from components.studies.island import tabs
 from components.studies.island.view import IslandView
 from engine.model.project import Project
-from engine.studies.island.inputs import loads_of
+from engine.studies.site_load import loads_of
 
 
 def _profile_uses(project: Project) -> Iterator[tuple[str | None, str]]:

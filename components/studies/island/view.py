@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from components.results.view import Choice, Headline, View
+from components.results.plant_view import PlantView
+from components.results.view import Choice, Headline
 from components.server.workspace import Outcome
 from components.widgets import charts, operation_charts, ui, words
 from components.widgets.blocks import (
@@ -15,38 +16,24 @@ from components.widgets.blocks import (
     Panel,
     Table,
     Tiles,
-    adding_up,
-    cost_table,
-    heading,
 )
-from engine.economics.money import present_value
 from engine.model.goals import KPI_KEYS
 from engine.model.result import Design
 from engine.physics.dispatch import BATTERIES
-from engine.studies.island.analysis import CHANGES, Sensitivity, flows_of, problem_of, whole_year
+from engine.studies.island.analysis import Sensitivity, flows_of, problem_of, whole_year
 from engine.studies.island.costs import KIND_TITLES, cash_flows
 from engine.studies.island.kpis import KPIS, improvements
 from engine.studies.island.problem import units_of
 from engine.studies.island.rivals import beaten_by
+from engine.studies.plant_kpis import CHANGES
 
 _TABS = {"kpis": "KPIs", "money": "Money", "sensitivity": "Sensitivity"}
 _NOUNS = ("PV unit", "wind turbine", "diesel generator", "battery unit")
 _SIZE_UNITS = ("kW", "kW", "kW", "kWh")
 _BETTER, _WORSE = "#0072b2", "#d55e00"
-_ITEM_COLOURS = (
-    "#e69f00",
-    "#56b4e9",
-    "#8c6d46",
-    "#009e73",
-    "#b8a900",
-    "#0072b2",
-    "#d55e00",
-    "#cc79a7",
-    charts.MUTED,
-)
 
 
-class IslandView(View):
+class IslandView(PlantView):
     tabs = _TABS
 
     def __init__(self, outcome: Outcome) -> None:
@@ -122,24 +109,7 @@ class IslandView(View):
         named = {name: designs[at] for name, at in marks.items()}
         if "Cheapest" not in named:  # it is on the other front
             named["The run's cheapest"] = self.plain.designs[0]
-        columns = {
-            "Choice": None,
-            heading("First cost", self.currency, is_tight=True): ",.0f",
-            heading("Lifetime cost", self.currency, is_tight=True): ",.0f",
-            "Unserved": ".2%",
-            heading("CO₂", "t", is_tight=True): ROUNDED,
-        }
-        rows = [
-            [
-                name,
-                design.value("investment"),
-                design.value("lifetime_cost"),
-                design.value("unserved_kwh") / design.value("load_kwh"),
-                design.value("co2_t"),
-            ]
-            for name, design in named.items()
-        ]
-        return Table(columns, rows)
+        return self.side_by_side(named)
 
     def _against_cheapest(self, design: Design) -> str:
         cheapest = self.plain.designs[0]
@@ -180,7 +150,9 @@ class IslandView(View):
         design = self.design(choice)
         if tab == "kpis":
             return self._kpis(design)
-        return self._money(design, choice) if tab == "money" else self._sensitivities(design)
+        if tab == "money":
+            return self._money(design, choice)
+        return self.sensitivity_panels(self._sensitivity.figures(design))
 
     def materials(self, choice: Choice) -> Table:
         design, equipment = self.design(choice), self.problem.equipment
@@ -227,89 +199,8 @@ class IslandView(View):
         ]
 
     def _money(self, design: Design, choice: Choice) -> list[Panel]:
-        economics = self.project.economics
         flows = cash_flows(
             self.project, units_of(design), design.value("fuel_l"), design.value("diesel_unit_h")
         )
         flows = {"O&M" if name == "Upkeep" else name: flow for name, flow in flows.items()}
-        worth = {name: present_value(flow, economics.discount_rate) for name, flow in flows.items()}
-        years, total = np.arange(economics.lifetime_years + 1), np.sum(list(flows.values()), axis=0)
-        traces = [
-            {
-                "type": "bar",
-                "name": name,
-                "x": years.tolist(),
-                "y": flow.tolist(),
-                "marker": {"color": colour},
-            }
-            for (name, flow), colour in zip(flows.items(), _ITEM_COLOURS, strict=True)
-            if flow.any()
-        ]
-        chart = charts.figure(
-            traces,
-            barmode="relative",
-            xaxis=charts.axis("Year"),
-            yaxis=charts.axis(heading("Cost", self.currency)),
-            hovermode="x unified",
-        )
-        discounted = adding_up(
-            (total * (1 + economics.discount_rate) ** -years.astype(float)).tolist()
-        )
-        paid = adding_up(total.tolist())
-        by_year = Table(
-            {
-                "Year": None,
-                heading("Paid", self.currency): ",.0f",
-                heading("Worth today", self.currency): ",.0f",
-            },
-            [[str(year), *pair] for year, *pair in zip(years, paid, discounted, strict=True)],
-            ["All years", sum(paid), sum(discounted)],
-        )
-        notes = [
-            Note(
-                f"With replacements, discounted at {economics.discount_rate:.1%} over "
-                f"{economics.lifetime_years} years."
-            )
-        ]
-        if economics.energy_price_per_kwh:
-            covered = economics.energy_price_per_kwh / max(design.value("lcoe_per_kwh"), 1e-9)
-            notes.append(
-                Note(
-                    f"Sales at {words.amount(economics.energy_price_per_kwh, self.currency)} per "
-                    f"kWh cover {covered:.0%} of it."
-                )
-            )
-        return [
-            Panel(
-                "Cost breakdown",
-                [cost_table(worth, heading("Worth today", self.currency), "Lifetime cost"), *notes],
-                4,
-                "design-costs",
-            ),
-            Panel("Yearly cash flow", [Chart(chart, 400)], 8),
-            Panel("Bill of materials", [self.materials(choice)], 7, "design-materials"),
-            Panel("Year by year", [by_year], 5),
-        ]
-
-    def _sensitivities(self, design: Design) -> list[Panel]:
-        figures, panels = self._sensitivity.figures(design), []
-        for key in ("lifetime_cost", "lcoe_per_kwh", "unserved_kwh"):
-            measure = self.outcome.info.measures[key]
-            traces = [
-                {
-                    "name": name,
-                    "x": list(CHANGES),
-                    "y": [row[key] for row in rows],
-                    "mode": "lines+markers",
-                }
-                for name, rows in figures.items()
-            ]
-            chart = charts.figure(
-                traces,
-                xaxis=charts.axis(
-                    "Change of the assumption", tickformat="+.0%", tickvals=list(CHANGES)
-                ),
-                yaxis=charts.axis(measure.unit_in(self.project), rangemode="nonnegative"),
-            )
-            panels.append(Panel(f"{measure.title}, as assumptions move", [Chart(chart, 280)], 4))
-        return panels
+        return self.money_panels(flows, choice)

@@ -13,8 +13,7 @@ from engine.studies.island.equipment import equipment_of
 from engine.studies.island.follower import HORIZON_H, replay, task_of
 from engine.studies.island.inputs import hours_of
 from engine.studies.island.problem import IslandProblem, units_of
-
-CHANGES = (-0.3, -0.15, 0.0, 0.15, 0.3)
+from engine.studies.plant_kpis import CHANGES
 
 
 def problem_of(project: Project, design: Design) -> IslandProblem:

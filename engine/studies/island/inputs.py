@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.errors import Fault, quoted
 from engine.model.goals import GOALS, KPI_KEYS
 from engine.model.project import Project
@@ -13,27 +12,9 @@ from engine.physics.dispatch import Hours
 from engine.physics.generation import weather_output_per_kw
 from engine.search.lattice import MOST_ENUMERATED
 from engine.studies.inputs import hour_faults, lacking_weather, no_such_profile, turbine_faults
+from engine.studies.site_load import load_faults, load_kw_of, loads_of
 
 _SOURCES = {"pv": "PV", "wind": "wind"}
-
-
-def loads_of(project: Project) -> list[tuple[str, float]]:
-    """Profile and scale of each node's load; with none, every profile that is not an output."""
-    outputs = {
-        project.island.pv_profile,
-        project.island.wind_profile,
-        *(g.profile for g in project.generators),
-        *(name for name, profile in project.profiles.items() if profile.role == "output"),
-    }
-    placed = [(n.load, n.load_scale * (not n.left_out)) for n in project.site.nodes if n.load]
-    return placed or [(name, 1.0) for name in project.profiles if name not in outputs]
-
-
-def load_kw_of(project: Project) -> Floats:
-    return np.sum(
-        [scale * project.profiles[name].power_kw.values for name, scale in loads_of(project)],
-        axis=0,
-    )
 
 
 def fitted_sizes(project: Project) -> list[float]:
@@ -73,21 +54,6 @@ def hours_of(project: Project) -> Hours:
 
 def island_faults(project: Project) -> list[Fault]:
     return [*_series_faults(project), *turbine_faults(project), *_setting_faults(project)]
-
-
-def load_faults(project: Project) -> list[Fault]:
-    used = [name for name, _ in loads_of(project)]
-    if not used:
-        return [Fault("There is no load yet. Upload one, or use a typical load.", ("profiles",))]
-    faults = [
-        no_such_profile(node.load, project, ("site", "nodes", row, "load"))
-        for row, node in enumerate(project.site.nodes)
-        if node.load and node.load not in project.profiles
-    ]
-    faults += hour_faults(project, used, False)
-    if not faults and load_kw_of(project).sum() <= 0:
-        faults.append(Fault("The loads add up to no energy. Check their scale.", ("profiles",)))
-    return faults
 
 
 def _series_faults(project: Project) -> Iterator[Fault]:

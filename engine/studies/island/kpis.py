@@ -8,36 +8,10 @@ from engine.arrays import Floats
 from engine.compiled import kernel, step_kernel
 from engine.model.goals import GOALS, KPI_KEYS
 from engine.physics import dispatch as d
-from engine.studies.study import CURRENCY, Measure
+from engine.studies.plant_kpis import KPIS
 
 COST, CO2 = KPI_KEYS.index("lifetime_cost"), KPI_KEYS.index("co2_t")
 KPI_COUNT, GOAL_COUNT = len(KPI_KEYS), len(GOALS)
-KPIS = (
-    Measure(
-        "renewable_capacity_share",
-        "Renewable share of capacity",
-        "%",
-        higher_is_better=True,
-        scale=100,
-    ),
-    Measure("renewables_short_share", "Load beyond renewables and battery", "%", scale=100),
-    Measure(
-        "renewable_hours_share",
-        "Hours fully served without diesel",
-        "%",
-        higher_is_better=True,
-        scale=100,
-    ),
-    Measure("saidi_h", "Time without power (SAIDI)", "h a year"),
-    Measure("saifi", "Interruptions (SAIFI)", "a year"),
-    Measure("not_supplied_kwh", "Energy not supplied, with outages", "kWh a year"),
-    Measure("spilled_kwh", "Spilled energy", "kWh a year"),
-    Measure("lifetime_cost", "Lifetime cost", CURRENCY, "Cheapest"),
-    Measure("lcoe_per_kwh", "Cost of energy (LCOE)", f"{CURRENCY}/kWh"),
-    Measure("co2_t", "Lifetime CO₂", "t", "Least CO₂"),
-    Measure("sox_kg", "Lifetime SOx", "kg"),
-    Measure("nox_kg", "Lifetime NOx", "kg"),
-)
 _HIGHER_IS_BETTER = tuple(measure.higher_is_better for measure in KPIS)
 _SAME = 1e-7  # two KPIs that are both below this count as equal
 

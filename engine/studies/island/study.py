@@ -21,8 +21,8 @@ from engine.studies.island.inputs import hours_of, island_faults
 from engine.studies.island.kpis import CO2, COST, KPIS
 from engine.studies.island.problem import IslandProblem, units_of
 from engine.studies.island.rivals import beaten_by, cheapest_rival
+from engine.studies.plant_kpis import FIGURES, UNSERVED
 from engine.studies.study import (
-    CURRENCY,
     AlgorithmInfo,
     FrontInfo,
     Measure,
@@ -58,20 +58,6 @@ GOAL_MEASURES = tuple(
         least_span=lambda design: 0.03,
     )
     for goal in GOALS
-)
-_UNSERVED = Measure(
-    "unserved_kwh",
-    "Unserved energy",
-    "kWh a year",
-    "Least unserved",
-    least_span=lambda design: 0.001 * design.value("load_kwh"),
-)
-_FIGURES = (
-    *KPIS,
-    _UNSERVED,
-    Measure("investment", "Investment", CURRENCY),
-    Measure("fuel_l", "Fuel", "l a year"),
-    Measure("area_m2", "Land", "m²"),
 )
 _LEADER_GOALS = 2
 
@@ -182,7 +168,7 @@ _GOALS = FrontInfo(
     "island",
     "The paper's four goals",
     GOAL_MEASURES,
-    _FIGURES,
+    FIGURES,
     weights=goal_weights,
     takes_topsis=True,
     exports=EXPORTS,
@@ -191,8 +177,8 @@ _GOALS = FrontInfo(
 _PLAIN = FrontInfo(
     "island-plain",
     "Cost, unserved energy and CO₂",
-    (KPIS[COST], _UNSERVED, KPIS[CO2]),
-    (*GOAL_MEASURES, *_FIGURES),
+    (KPIS[COST], UNSERVED, KPIS[CO2]),
+    (*GOAL_MEASURES, *FIGURES),
     exports=EXPORTS,
     upright="co2_t",
 )

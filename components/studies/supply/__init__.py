@@ -1,0 +1,1 @@
+"""The supply study's tabs and results."""
