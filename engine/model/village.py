@@ -151,7 +151,7 @@ class Village(Model):
         True,
         "Allow for imbalance",
         "The limit then also holds on each customer's own phase. Without this, the three phases "
-        "count as equal, and the true drop can be twice as large.",
+        "count as equal, and the true drop can be over twice as large.",
     )
     longest_span_m: float = setting(
         50.0, "Longest span", "Two joined poles are at most this far apart.", "m", ge=10, le=500
