@@ -39,7 +39,7 @@ window.dash_clientside = {
       data[0] = { ...data[0], selectedpoints: brushed };
       const place = (at, x, y) => (data[data.length + at] = { ...data.at(at), x: [x], y: [y] });
       place(-2, data[0].x[index], data[0].y[index]);
-      if (edits.length && changed) place(-1, ...changed);
+      if (edits.length && changed) place(-1, ...front.figure.layout.meta.axes.map((key) => changed[key]));
       return { ...front.figure, data };
     },
 

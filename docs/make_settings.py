@@ -27,7 +27,7 @@ tables give the defaults of format 1, which hold for every other key.
 
 A key marked † is a study's [own figure](catalogue.md#a-studys-own-figures), and empty in format 2.
 """
-_FROM_FILES = ("profiles", "weather", "origin")
+_FROM_FILES = ("profiles", "weather", "origin", "chosen_supply")
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 

@@ -13,7 +13,8 @@ from components.results import explorer
 from components.runs import launcher, run_actions, run_status
 from components.runs.search_form import search_form, with_form
 from components.server import saving, workspace
-from components.site.checklist import checklist, lacking
+from components.site import job_path
+from components.site.checklist import checklist, inputs_used, lacking
 from components.site.study_picker import study_picker
 from components.widgets import charts, deleting, editing, ui, words
 from components.widgets.fields import field_id
@@ -36,7 +37,15 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
         value="",
         **ui.kept_in_tab(project_id),
     )
-    settings = ui.card("Search", start, html.Div(id="run-refusal"), name, *search_form(project))
+    settings = [
+        ui.card(
+            "What the run will use",
+            inputs_used(project, project_id),
+            start,
+            html.Div(id="run-refusal"),
+        ),
+        ui.card("Search", name, *search_form(project)),
+    ]
     live = ui.card(
         html.Span(id="run-name"),
         html.Div(id="run-progress"),
@@ -53,8 +62,9 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
     return [
         editing.stores(project_id, project, revision),
         ui.page_header("Optimize", STUDIES[project.study].question, study_picker(project)),
+        job_path.place(project_id, "optimize", project),
         checklist(faults, project_id),
-        ui.columns((5, settings), (7, dmc.Stack([live, html.Div(id="run-list")]))),
+        ui.columns((5, dmc.Stack(settings)), (7, dmc.Stack([live, html.Div(id="run-list")]))),
         dcc.Interval(id="run-poll", interval=run_status.POLL_MS, disabled=True),
         dcc.Store(id="run-shown", data={}),
         dcc.Store(id="run-changed"),
@@ -129,6 +139,8 @@ def poll(_ticks: int, _changed: Any, shown: dict[str, Any], project_id: str) -> 
     if not shown or now["front"] != shown["front"]:
         set_props("run-front", {"figure": _front(run)})
     if not shown or now["list"] != shown["list"]:
+        if shown:
+            job_path.refresh(project_id, "optimize")
         set_props("run-list", {"children": _run_list(runs)})
         set_props("run-name", {"children": run_status.name(run) if run else "The front"})
         set_props("run-badge", {"children": run and run_status.badge(run)})

@@ -1,4 +1,4 @@
-"""Projects: open the example, or create, rename, duplicate, delete and restore one."""
+"""Projects: start a job, open an example, or create, rename, duplicate, delete and restore one."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, dcc, html, set_props
 
 from components.server import saving, workspace
+from components.studies.jobs import JOBS, Job
 from components.studies.registry import INTERFACES
 from components.widgets import deleting, ui, uploads, words
 from engine.errors import InputError, isolated
@@ -73,45 +74,61 @@ def _row_actions(summary: ProjectSummary) -> ui.Element:
     return dmc.Group([export, *buttons], gap=2, justify="flex-end")
 
 
+def _job_card(key: str, job: Job) -> ui.Element:
+    buttons = [
+        dmc.Button("Try the example", id=_action("Example", job.study), variant="light"),
+        dmc.Button(f"Start {words.in_sentence(job.own_name)}", id=_action("Job", key)),
+    ]
+    return ui.card(
+        job.title,
+        html.Img(src=f"/assets/pictures/{key}.svg", alt="", className="job-picture"),
+        dmc.Text(job.promise, size="sm"),
+        ui.hint(f"The example: {INTERFACES[job.study].example}", flex=1),
+        dmc.Group(buttons, gap="xs"),
+        className="stretching",
+    )
+
+
+def _study_card(key: str) -> ui.Element:
+    examples = {key: "Open the example", **INTERFACES[key].more_examples}
+    buttons = [
+        dmc.Button(
+            label,
+            id=_action("Example", name),
+            variant="light" if name == key else "subtle",
+            size="compact-sm",
+        )
+        for name, label in examples.items()
+    ]
+    return ui.card(
+        STUDIES[key].title,
+        dmc.Text(STUDIES[key].question, size="sm"),
+        ui.hint(INTERFACES[key].example, flex=1),
+        dmc.Group(buttons, gap=4),
+        className="stretching",
+    )
+
+
+def _new_project(name: str, preset: str, **more: str) -> Project:
+    project = validated(Project, {"format": 2, "preset": preset, "name": name, **more})
+    for interface in INTERFACES.values():
+        project = with_values(project, interface.starting_values)
+    return project
+
+
 @ui.page
 def layout(**_: str) -> ui.Element:
-    examples = [
-        ui.card(
-            study.title,
-            dmc.Text(study.question, size="sm"),
-            ui.hint(INTERFACES[key].example, flex=1),
-            dmc.Group(
-                [
-                    *(
-                        dmc.Button(
-                            label, id=_action("Example", name), variant="subtle", size="compact-sm"
-                        )
-                        for name, label in INTERFACES[key].more_examples.items()
-                    ),
-                    dmc.Button("Open the example", id=_action("Example", key)),
-                ],
-                gap="xs",
+    published = [key for key in STUDIES if key not in {job.study for job in JOBS.values()}]
+    own = dmc.Group(
+        [
+            dmc.Button("New project", id=_action("New"), variant="default", size="xs"),
+            uploads.upload_area(
+                dmc.Button("Import a project", variant="subtle", size="xs"),
+                "project",
+                "project-upload",
             ),
-            className="stretching",
-        )
-        for key, study in STUDIES.items()
-    ]
-    own = ui.card(
-        "Design your own site",
-        ui.hint(
-            "Bring a list of buildings, their load profiles and a weather file. One site serves "
-            "every study.",
-            size="sm",
-        ),
-        dmc.Group(
-            [
-                dmc.Button("New project", id=_action("New"), variant="default"),
-                uploads.upload_area(
-                    dmc.Button("Import a project", variant="subtle"), "project", "project-upload"
-                ),
-            ],
-            gap="xs",
-        ),
+        ],
+        gap="xs",
     )
     dialog = dmc.Modal(
         dmc.Stack(
@@ -144,9 +161,10 @@ def layout(**_: str) -> ui.Element:
             "Projects",
             "Try an example, and see its whole trade-off in seconds. Then bring your own site.",
         ),
-        dmc.SimpleGrid(examples, cols={"base": 1, "sm": 2, "lg": 3}),
-        own,
-        ui.card("Your projects", html.Div(_listing(), id="project-list")),
+        dmc.SimpleGrid([_job_card(*item) for item in JOBS.items()], cols={"base": 1, "sm": 2}),
+        ui.card("Your projects", html.Div(_listing(), id="project-list"), action=own),
+        dmc.Title("The published studies", order=2, fz=18, mt="xs"),
+        dmc.SimpleGrid(list(map(_study_card, published)), cols={"base": 1, "sm": 2, "lg": 4}),
         html.Div(deleting.card(), id="project-bin"),
         dialog,
         dcc.Store(id="project-pending"),
@@ -158,7 +176,11 @@ def layout(**_: str) -> ui.Element:
 def act(_clicks: list[int | None]) -> None:
     pressed, projects = ui.pressed(), workspace.home().projects
     action, project_id = pressed["name"], pressed["project"]
-    if action == "Example":  # in place of a project, it names an example
+    if action == "Job":
+        job = JOBS[project_id]
+        new = _new_project(job.own_name, job.preset, job=project_id, study=job.study)
+        ui.go_to(workspace.project_url(projects.add(new), "site"))
+    elif action == "Example":  # in place of a project, it names an example
         example = read_case(example_path(project_id)).project
         untouched = (
             s.id
@@ -207,10 +229,7 @@ def confirm(
     projects = workspace.home().projects
     try:
         if pending["name"] == "New":
-            project = validated(Project, {"format": 2, "preset": preset, "name": name})
-            for interface in INTERFACES.values():
-                project = with_values(project, interface.starting_values)
-            ui.go_to(workspace.project_url(projects.add(project), "site"))
+            ui.go_to(workspace.project_url(projects.add(_new_project(name, preset)), "site"))
         elif pending["name"] == "Rename":
             projects.change(pending["project"], lambda project: revised(project, name=name))
         else:

@@ -2,7 +2,7 @@
 
 import dash
 import dash_mantine_components as dmc
-from dash import html
+from dash import Input, State, clientside_callback, html
 
 from components.handover.report import named_designs
 from components.results import result_header
@@ -10,10 +10,12 @@ from components.results.view import Choice
 from components.results.views import view_of
 from components.server import workspace
 from components.server.downloads import files_of
-from components.widgets import ui
+from components.widgets import editing, ui
+from components.widgets.fields import fields
 from engine.model.result import BY_HAND
 
 _EXPORTS = {
+    "Cash flow, with live formulas": {"finance.xlsx": "xlsx"},
     "The front": {"front.csv": "CSV", "front.xlsx": "xlsx"},
     "Bill of materials": {"materials.csv": "CSV", "materials.xlsx": "xlsx"},
     "Pole schedule": {"poles.csv": "CSV", "poles.xlsx": "xlsx", "poles.gpx": "GPX"},
@@ -42,6 +44,7 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
     outcome = result_header.find(project_id, run_id, design)
     if outcome is None:
         return result_header.nothing_yet("Report", project_id)
+    project, revision = workspace.home().projects.with_revision(project_id)
     named, view = named_designs(outcome), view_of(outcome)
     index = result_header.chosen_index(outcome, design or str(next(iter(named.values())) + 1))
     folder, page = (
@@ -105,6 +108,7 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
         ui.card(
             "The report",
             chooser,
+            fields(project, "place", "author"),
             ui.hint("One HTML file that opens anywhere, with no internet."),
             dmc.Group(main, gap="xs"),
         ),
@@ -124,10 +128,22 @@ def layout(project_id: str = "", run_id: str = "latest", design: str = "", **_: 
         ui.page_header(
             "Report", "Hand the decision over.", result_header.chooser(outcome, "report/")
         ),
+        editing.stores(project_id, project, revision),
         ui.columns((4, dmc.Stack(side)), (8, preview)),
     ]
 
 
+# The preview follows the place and the author, once the typing has paused.
+clientside_callback(
+    """() => {
+      clearTimeout(window.reefgridReload);
+      const reload = () => document.getElementById("report-frame")?.contentWindow.location.reload();
+      window.reefgridReload = setTimeout(reload, 400);
+    }""",
+    Input(editing.STATE, "data"),
+    State("report-frame", "id", allow_optional=True),
+    prevent_initial_call=True,
+)
 dash.register_page(
     __name__,
     path_template="/projects/<project_id>/report/<run_id>",

@@ -19,20 +19,24 @@ from dash import (
 
 from components.results import (
     explorer,
+    finance_form,
     onward,  # noqa: F401 - its callback belongs to this page
     result_header,
 )
+from components.results.money import Money
 from components.results.view import Choice, option_id
 from components.results.views import view_of
 from components.runs import run_actions, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
+from components.site import job_path
 from components.widgets import blocks, charts, ui, words
 from engine.model.result import BY_HAND
 
 _WEIGHTS = {"type": "weight", "objective": ALL}
 _CHART_HEIGHT = "max(400px, 100vh - 340px)"
 _TABS = {"designs": "All designs", "search": "The search"}
+_NO_ACCOUNTS = "No power plant fits your changes, so this design has no accounts."
 _CHOICE = (
     Input("result-choice", "data"),
     Input(option_id(ALL), "value"),
@@ -64,7 +68,14 @@ def layout(
         "result-ringed": None,
         "result-tab-shown": None,
     }
-    labels = {**view.tabs, **_TABS}
+    labels = list((dict(view.tabs) | _TABS).items())
+    labels[1:1] = [(finance_form.TAB, "Finance")] * view.has_accounts
+    body = dcc.Loading(
+        html.Div(id="result-tab"),
+        delay_show=600,
+        color=charts.ACCENT,
+        overlay_style={"visibility": "visible", "opacity": 0.4},
+    )
     return [
         ui.page_header(
             "Results",
@@ -73,15 +84,11 @@ def layout(
             *run_actions.buttons(outcome.run),
         ),
         run_actions.dialog(),
+        job_path.place(project_id, "runs"),
         *result_header.notices(outcome),
         ui.columns((5, _front_card(outcome)), (7, _design_card(outcome))),
-        ui.tabs(labels, {}, tab, id="result-tabs"),
-        dcc.Loading(
-            html.Div(id="result-tab"),
-            delay_show=600,
-            color=charts.ACCENT,
-            overlay_style={"visibility": "visible", "opacity": 0.4},
-        ),
+        ui.tabs(dict(labels), {}, tab, id="result-tabs"),
+        html.Div([html.Div(body), *finance_form.place()], className="result-body"),
         ui.hint(outcome.inputs.credit),
         html.Div([dcc.Store(id=key, data=data) for key, data in stores.items()], hidden=True),
     ]
@@ -143,16 +150,19 @@ def _design_card(outcome: Outcome) -> ui.Element:
     Input("front-log", "checked"),
     Input({"type": "axis", "at": ALL}, "value"),
     State("result-id", "data"),
+    Input(finance_form.CHANGED, "data"),
     prevent_initial_call=True,
 )
 def mark_front(
-    weights: list[float], log: bool, axes: list[str | None], outcome_id: str
+    weights: list[float], log: bool, axes: list[str | None], outcome_id: str, _financed: Any = None
 ) -> dict[str, Any]:
     outcome, source = workspace.outcome(outcome_id), dash.ctx.triggered_id
     marked = _marked(outcome, weights, log, axes)
-    if isinstance(source, dict) and source["type"] == "weight":
-        if choices := view_of(outcome).choices(marked["marks"]):
-            dash.set_props("result-choices", {"children": blocks.element(choices)})
+    is_weighed = isinstance(source, dict) and source["type"] == "weight"
+    is_marked_anew = is_weighed or source == finance_form.CHANGED
+    if is_marked_anew and (choices := view_of(outcome).choices(marked["marks"])):
+        dash.set_props("result-choices", {"children": blocks.element(choices)})
+    if is_weighed:
         dash.set_props(
             "result-choice", {"data": {"index": marked["marks"][explorer.TOPSIS], "edits": []}}
         )
@@ -209,9 +219,14 @@ def _choice(chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]]
     Output("design-plan", "figure"),
     Output("design-limits", "children"),
     *_CHOICE,
+    Input(finance_form.CHANGED, "data"),
 )
 def show_design(
-    chosen: dict[str, Any], values: list[Any], ids: list[dict[str, str]], outcome_id: str
+    chosen: dict[str, Any],
+    values: list[Any],
+    ids: list[dict[str, str]],
+    outcome_id: str,
+    _financed: Any = None,
 ) -> tuple[Any, ...]:
     outcome = workspace.outcome(outcome_id)
     headline = view_of(outcome).headline(_choice(chosen, values, ids))
@@ -222,7 +237,10 @@ def show_design(
         "design-report", {"href": report_url, "display": "none" if chosen["edits"] else "inline"}
     )
     if headline.changed_point:
-        dash.set_props("result-changed-point", {"data": headline.changed_point})
+        keys, measures = (m.key for m in outcome.info.objectives), outcome.info.measures
+        shown = {k: measures[k].shown(v) for k, v in headline.changed_kpis.items() if k in measures}
+        shown |= zip(keys, headline.changed_point, strict=False)
+        dash.set_props("result-changed-point", {"data": shown})
     summary = [blocks.element(headline.tiles), dmc.Text(headline.sentence, size="sm")]
     return (
         dmc.Stack(summary, gap="xs"),
@@ -257,6 +275,9 @@ def show_tab(
         dash.set_props("result-brushed", {"data": None})
     if tab in view.tabs:
         return blocks.cards(view.panels(tab, _choice(chosen, values, ids))), tab
+    if tab == finance_form.TAB:
+        money = Money.of(view, _choice(chosen, values, ids))
+        return blocks.cards(money.panels()) if money else ui.hint(_NO_ACCOUNTS), tab
     if tab == shown:
         return dash.no_update, dash.no_update  # these two are the same for every design
     if tab == "designs":

@@ -6,7 +6,7 @@ import dash
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components.server import workspace
-from components.site import import_dialog
+from components.site import import_dialog, job_path
 from components.site.checklist import (
     CHECKLIST,
     STUDY_TABS,
@@ -40,6 +40,7 @@ def layout(project_id: str = "", tab: str = "", **_: str) -> ui.Element:
             study_picker(project),
             onward,
         ),
+        job_path.place(project_id, f"site?tab={tab}", project),
         ui.tabs(
             labels,
             {
@@ -90,6 +91,7 @@ def fill_tab(tab: str, filled: list[str], project_id: str) -> tuple[list[Any], l
 )
 def show_site(state: dict[str, Any], _filled: list[str], tab: str, project_id: str) -> ui.Element:
     project = workspace.home().projects.get(project_id)
+    job_path.refresh(project_id, f"site?tab={tab}", project)
     if tab == CHECKLIST:
         set_props("site-studies", {"children": every_study(project, project_id)})
         return None

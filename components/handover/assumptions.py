@@ -26,20 +26,44 @@ _WORDS = {
     "existing": "Existing cables",
     "forbidden": "Forbidden routes",
 }
+_NOT_OF_A_VILLAGE = tuple(
+    f"Supply, {part}"
+    for part in (
+        "connection",
+        "tariff",
+        "weak grid",
+        "backup",
+        "growth: Demand",
+        "growth: Uptake",
+        "growth: Full uptake",
+        "growth: Grid",
+    )
+)
 
 
 def settings_of(project: Project, search: SearchSettings) -> Iterator[tuple[str, object]]:
     """Each title with its value as text; a table or a series comes as it is."""
-    study = STUDIES[project.study]
-    group = study.algorithms[str(search.algorithm)].settings
+    yield from input_settings(project)
+    yield from search_settings(project, search)
+
+
+def input_settings(project: Project, has_accounts: bool = False) -> Iterator[tuple[str, object]]:
+    """As `settings_of`, without the search, and with the financial settings if they count."""
     shares = len(own_figures(project, project.study)) < len(sharing_values(project.study))
-    parts = tuple(part for part in study.parts if shares or part != "equipment")
-    yield from _flattened(
-        project, "", project.economics.currency, parts, partial(source_of, project)
-    )
-    yield from _flattened(
-        search, "", "", ("algorithm", "substrates", "generations", "seconds", "seed", group)
-    )
+    parts = [part for part in STUDIES[project.study].parts if shares or part != "equipment"]
+    is_village = "village" in parts
+    if is_village and not has_accounts:  # the network alone
+        parts = [part for part in parts if part in ("site", "village", "economics")]
+    unread = _NOT_OF_A_VILLAGE if is_village else ("Finance, village",)
+    currency, only = project.economics.currency, (*parts, *["finance"] * has_accounts)
+    found = _flattened(project, "", currency, only, partial(source_of, project))
+    yield from ((title, value) for title, value in found if not title.startswith(unread))
+
+
+def search_settings(project: Project, search: SearchSettings) -> Iterator[tuple[str, object]]:
+    group = STUDIES[project.study].algorithms[str(search.algorithm)].settings
+    only = ("algorithm", "substrates", "generations", "seconds", "seed", group)
+    return _flattened(search, "", "", only)
 
 
 def _flattened(

@@ -2,33 +2,34 @@
 
 import json
 import time
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from components.handover.assumptions import settings_of
+from components.handover.assumptions import search_settings
+from components.handover.input_tables import assumptions_of
 from components.results import explorer, result_header
-from components.results.view import Choice
+from components.results.money import Money
+from components.results.view import Choice, View
 from components.results.views import view_of
 from components.server import plain_pages, workspace
 from components.server.workspace import SECOND_FRONT, Outcome
-from components.studies.registry import LABELS
+from components.site.site_plan import is_of_customers, site_plan
 from components.widgets import words
 from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table
-from components.widgets.fields import titled
+from components.widgets.charts import Figure
 from components.workshop import findings
 from components.workshop.house import house_panel
 from engine.errors import isolated
-from engine.model.base import Model, is_numeric
 from engine.model.result import BY_HAND
-from engine.model.site import Weather
+from engine.physics.geometry import drawing_positions_m
 from engine.storage.workshops import StoredWorkshop
 from engine.studies.registry import STUDIES
 
-_MOST_ROWS_OF_AN_INPUT = 24
+_COVER_PX = 420
 
 
 @cache
@@ -83,10 +84,9 @@ def _why(outcome: Outcome, index: int) -> str:
     )
 
 
-def _design_panels(outcome: Outcome, choice: Choice) -> Iterator[Panel]:
-    view, measures = view_of(outcome), outcome.info.objectives
-    marks = explorer.marks_of(outcome)
-    front = explorer.marked_front(outcome, marks, chosen=choice.index)
+def _alternatives(outcome: Outcome, choice: Choice, front: Chart) -> Iterator[Panel]:
+    view, info, marks = view_of(outcome), outcome.info, explorer.marks_of(outcome)
+    measures = [info.measures[key] for key in info.axes] or info.objectives
     rows = [
         [name, str(at + 1), *(m.shown(outcome.values(m.key)[at]) for m in measures)]
         for name, at in ({"This design": choice.index} | marks).items()
@@ -98,94 +98,34 @@ def _design_panels(outcome: Outcome, choice: Choice) -> Iterator[Panel]:
         yield Panel("The choices in money", [choices])
     if outcome.result.algorithm != BY_HAND:
         yield Panel(
-            "The trade-off",
-            [Chart(front, 360), Note("The ring marks this design."), table],
-            key="front",
+            "The trade-off", [front, Note("The ring marks this design."), table], key="front"
         )
+    for tab in view.tabs_of_alternatives:
+        yield from view.panels(tab, choice)
+
+
+def _details(view: View, choice: Choice) -> Iterator[Panel]:
     for tab in view.tabs:
-        if tab not in view.tabs_not_reported:
+        if tab not in (*view.tabs_not_reported, *view.tabs_of_alternatives):
             yield from view.panels(tab, choice)
 
 
-def _input_text(value: object) -> str:
-    if isinstance(value, Weather):
-        return value.source or "Given"
-    if isinstance(value, Model):
-        return "Given"
-    return (
-        value
-        if isinstance(value, str)
-        else words.counted(len(value), "row")
-        if isinstance(value, Sized) and value
-        else "–"
-    )
+def _site_map(outcome: Outcome) -> Chart | None:
+    """For a design whose own drawing is no map."""
+    project = outcome.inputs
+    is_drawn = "cables" in STUDIES[project.study].parts or is_of_customers(project)
+    if is_drawn or project.grid.buses or not any(node.outline_m for node in project.site.nodes):
+        return None
+    return _cover(site_plan(project, *drawing_positions_m(project.site)))
 
 
-def _cell(name: str, value: Any) -> Any:
-    return (
-        ("Yes" if value else "No")
-        if isinstance(value, bool)
-        else LABELS.get(name, {}).get(value, value)
-    )
-
-
-def _assumptions(outcome: Outcome) -> tuple[list[tuple[str, str]], list[Panel]]:
-    """The single settings, and the short tables."""
-    settings, panels = [], []
-    for title, value in settings_of(outcome.inputs, outcome.result.settings):
-        if (
-            isinstance(value, tuple)
-            and 0 < len(value) <= _MOST_ROWS_OF_AN_INPUT
-            and isinstance(value[0], Model)
-        ):
-            fields = {
-                name: info
-                for name, info in type(value[0]).model_fields.items()
-                if info.title
-                and name not in ("x", "y")
-                and any(getattr(row, name) != info.default for row in value)
-            }
-            columns = {
-                titled(info, outcome.inputs.economics.currency): ",.6g"
-                if is_numeric(info)
-                else None
-                for info in fields.values()
-            }
-            panels.append(
-                Panel(
-                    title,
-                    [
-                        Table(
-                            columns,
-                            [[_cell(name, getattr(row, name)) for name in fields] for row in value],
-                        )
-                    ],
-                )
-            )
-        elif title == "Profiles" and isinstance(value, dict) and value:
-            rows = [
-                [name, p.source, p.power_kw.values.sum(), p.power_kw.values.max()]
-                for name, p in value.items()
-            ]
-            panels.append(
-                Panel(
-                    title,
-                    [
-                        Table(
-                            {
-                                "Profile": None,
-                                "From": None,
-                                "Energy, kWh": ROUNDED,
-                                "Peak, kW": ROUNDED,
-                            },
-                            rows,
-                        )
-                    ],
-                )
-            )
-        elif (text := _input_text(value)) != "–":
-            settings.append((title, text))
-    return settings, panels
+def _cover(figure: Figure) -> Chart:
+    """A map's legend stands beside it, which leaves the map the page's height."""
+    layout = figure["layout"]
+    if layout.get("meta", {}).get("is_map"):
+        beside = {"orientation": "v", "x": 1, "xanchor": "left", "y": 1, "yanchor": "top"}
+        layout = layout | {"legend": beside | {"font": {"size": 11}}}
+    return Chart(figure | {"layout": layout}, _COVER_PX)
 
 
 def _reproduction(outcome: Outcome) -> dict[str, str]:
@@ -209,16 +149,31 @@ def _reproduction(outcome: Outcome) -> dict[str, str]:
 
 
 def report_html(outcome: Outcome, index: int) -> str:
-    choice, study = Choice(index), STUDIES[outcome.inputs.study]
-    headline = view_of(outcome).headline(choice)
+    choice, view, project = Choice(index), view_of(outcome), outcome.inputs
+    headline, money, site_map = view.headline(choice), Money.of(view, choice), _site_map(outcome)
+    drawing = _cover(headline.figure)
+    front = Chart(explorer.marked_front(outcome, explorer.marks_of(outcome), chosen=index), 360)
     rooms = [
         room
         for room in (findings.room_of(w.id) for w in workshops_on(outcome))
         if room.tally.has_answers
     ]
-    settings, input_tables = _assumptions(outcome)
+    settings, input_tables = assumptions_of(project, bool(money))
     sections = {
-        "The design in detail": list(_design_panels(outcome, choice)),
+        "The alternatives": list(_alternatives(outcome, choice, front)),
+        "The money": [
+            Panel("The return", [money.more_tiles(), Note(money.basis())]),
+            *money.cash_flow_panels(),
+        ]
+        if money
+        else [],
+        "The design in detail": [
+            *[Panel("How it runs", [drawing])] * bool(site_map),
+            Panel(
+                "Key figures and limit checks", [*[headline.tiles] * bool(money), *headline.notes]
+            ),
+            *_details(view, choice),
+        ],
         "The workshop": [
             panel
             for room in rooms
@@ -237,24 +192,41 @@ def report_html(outcome: Outcome, index: int) -> str:
                 [sizes.tiles, Note(sizes.sentence), Chart(sizes.figure, 380), *sizes.notes],
             )
         ]
-    figures: list[Any] = []
+    figures: dict[str, Any] = {}
 
-    def numbered(chart: Chart) -> int:
-        figures.append(json.loads(to_json_plotly(chart.figure)))
-        return len(figures) - 1
+    def numbered(chart: Chart) -> str:
+        """The Report page finds the drawing and the front by their numbers."""
+        at = 0 if chart is drawing else 1 if chart is front else len(figures) + 2
+        figures[f"chart{at}"] = json.loads(to_json_plotly(chart.figure))
+        return f"chart{at}"
 
+    by = f"by {isolated(project.author)}" * bool(project.author)
+    when = f"{STUDIES[project.study].title} study of {words.moment(time.time())} {by}".strip()
+    what = view.describe(choice)
     return plain_pages.render(
         "report.html",
-        title=outcome.inputs.name,
-        subtitle=(
-            f"{study.title}: {words.in_sentence(study.question)} Report of "
-            f"{words.moment(time.time())}."
-        ),
-        headline=headline,
-        drawing=Chart(headline.figure, 430),
-        what=view_of(outcome).describe(choice),
+        title=project.name,
+        subtitle=" · ".join(filter(None, [project.place and isolated(project.place), when])),
+        tiles=money.tiles() if money else headline.tiles,
+        cover=site_map or drawing,
+        what=what,
+        for_whom=view.serves(choice),
+        sentence=headline.sentence.removeprefix(what),
+        verdict=money.verdict() if money else "",
+        risks=money and money.risks(),
+        warnings=[
+            *(
+                note.text
+                for note in (*headline.notes, *(money.warnings() if money else ()))
+                if note.is_warning
+            ),
+            *result_header.cautions(outcome),
+        ],
+        search_settings=[
+            (title, str(value))
+            for title, value in search_settings(project, outcome.result.settings)
+        ],
         why=_why(outcome, index),
-        cautions=result_header.cautions(outcome),
         sections=sections,
         settings=settings,
         input_tables=input_tables,

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from components.widgets.blocks import Table
@@ -38,31 +38,39 @@ def as_csv(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def as_xlsx(table: Table) -> bytes:
-    import openpyxl
+def put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    """Fill a cell of an openpyxl sheet with a number or a text, never a formula."""
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if not isinstance(value := _plain(value), str):
+        return sheet.cell(row, column, value)
+    cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    cell.data_type, cell.quotePrefix = "s", value.startswith(_FORMULA_STARTS)
+    return cell
+
+
+def style_head(sheet: Any, widths: Iterable[int]) -> None:
+    """Of the first row, which stays in view."""
     from openpyxl.styles import Alignment, Font
 
+    for cell, width in zip(sheet[1], widths, strict=False):
+        cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+        sheet.column_dimensions[cell.column_letter].width = width
+    sheet.freeze_panes = "A2"
+
+
+def packed(book: Any) -> bytes:
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def as_xlsx(table: Table) -> bytes:
+    import openpyxl
+
     book = openpyxl.Workbook()
-    sheet = book.active
     for row, line in enumerate(_lines(table), 1):
         for column, value in enumerate(line, 1):
-            cell = sheet.cell(
-                row,
-                column,
-                ILLEGAL_CHARACTERS_RE.sub(" ", value) if isinstance(value, str) else value,
-            )
-            if isinstance(value, str):
-                cell.data_type, cell.quotePrefix = "s", value.startswith(_FORMULA_STARTS)
-            if row == 1:
-                cell.font, cell.alignment = (
-                    Font(bold=True),
-                    Alignment(wrap_text=True, vertical="top"),
-                )
-                sheet.column_dimensions[cell.column_letter].width = (
-                    18 if column - 1 in table.numeric else 32
-                )
-    sheet.freeze_panes = "A2"
-    packed = io.BytesIO()
-    book.save(packed)
-    return packed.getvalue()
+            put(book.active, row, column, value)
+    style_head(book.active, (18 if digits else 32 for digits in table.columns.values()))
+    return packed(book)

@@ -23,7 +23,7 @@ _MARK_SYMBOLS = ("diamond", "star", "square", "triangle-up", "hexagon", "cross")
 _MARK_HELP = {
     MAX_MIN: "The design whose worst objective is as good as can be",
     TOPSIS: "The design nearest the ideal, by the weights below",
-    "Least lifetime cost": "The least sum of the first cost and the discounted price of the losses",
+    "Least lifetime cost": "The least sum of the first cost and all later costs, discounted",
     "Least unserved": "The cheapest of the designs that serve the most",
 }
 _SHADES = [[0, "#a0d5dc"], [0.5, charts.ACCENT], [1, "#7352c4"]]
@@ -123,6 +123,8 @@ def flat_criteria_in_words(criteria: Criteria, have_a_say: bool = False) -> list
 
 def first_axes(outcome: Outcome) -> list[str | None]:
     """The keys of the measures across, up and in colour. Up is what conflicts most with across."""
+    if outcome.info.axes:
+        return list(outcome.info.axes)
     first, *others = (measure.key for measure in outcome.info.objectives)
     scores = memberships(outcome.front)
     if outcome.info.upright:
@@ -202,7 +204,11 @@ def marked_front(
     ]
     legend |= {"itemclick": False, "itemdoubleclick": False}
     return plane.figure(
-        traces, log and plane.allows_log(points), legend=legend, uirevision=f"{log}{x_key}{y_key}"
+        traces,
+        log and plane.allows_log(points),
+        legend=legend,
+        uirevision=f"{log}{x_key}{y_key}",
+        meta={"axes": [x_key, y_key]},
     )
 
 

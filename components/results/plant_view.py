@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from components.results.view import Choice, View
 from components.widgets import charts, words
 from components.widgets.blocks import (
@@ -12,7 +10,6 @@ from components.widgets.blocks import (
     Note,
     Panel,
     Table,
-    adding_up,
     cost_table,
     heading,
 )
@@ -20,6 +17,7 @@ from engine.arrays import Floats
 from engine.economics.money import present_value
 from engine.model.result import Design
 from engine.studies.plant_kpis import CHANGES
+from engine.studies.site_load import paying_customers
 
 _ITEM_COLOURS = {
     "PV": "#e69f00",
@@ -37,7 +35,47 @@ _ITEM_COLOURS = {
 }
 
 
+def costs_panels(flows: Mapping[str, Floats], rate: float, currency: str) -> list[Panel]:
+    """Each item's cost over the project's life, and in each year."""
+    worth = {name: present_value(flow, rate) for name, flow in flows.items()}
+    years = list(range(len(next(iter(flows.values())))))
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": years,
+            "y": flow.tolist(),
+            "marker": {"color": _ITEM_COLOURS.get(name, charts.MUTED)},
+        }
+        for name, flow in flows.items()
+        if flow.any()
+    ]
+    chart = charts.figure(
+        traces,
+        barmode="relative",
+        xaxis=charts.axis("Year"),
+        yaxis=charts.axis(heading("Cost", currency)),
+        hovermode="x unified",
+    )
+    table = cost_table(worth, heading("Worth today", currency), "Lifetime cost")
+    note = Note(f"With replacements, discounted at {rate:.1%} over {years[-1]} years.")
+    return [
+        Panel("Cost breakdown", [table, note], 4, "design-costs"),
+        Panel("Costs by year, at today's prices", [Chart(chart, 400)], 8),
+    ]
+
+
 class PlantView(View):
+    has_accounts = True
+
+    def serves(self, choice: Choice) -> str:
+        design = self.design(choice)
+        loads = paying_customers(self.project)["connections"]
+        who = f"{words.counted(loads, 'building')}, which use" if loads > 1 else "a load of"
+        served = 1 - design.value("unserved_kwh") / design.value("load_kwh")
+        share = f", and meets {served:.2%} of that" if served < 0.99995 else ""
+        return f"It serves {who} {words.amount(design.value('load_kwh'), 'kWh')} a year{share}."
+
     def side_by_side(self, named: Mapping[str, Design]) -> Table:
         columns = {
             "Choice": None,
@@ -61,71 +99,11 @@ class PlantView(View):
             rows = [[*row[:3], row[4]] for row in rows]
         return Table(columns, rows)
 
-    def _sales_notes(self, design: Design) -> list[Note]:
-        if not (price := self.project.economics.energy_price_per_kwh):
-            return []
-        covered = price / max(design.value("lcoe_per_kwh"), 1e-9)
-        return [
-            Note(
-                f"Sales at {words.amount(price, self.currency)} per kWh cover {covered:.0%} of it."
-            )
-        ]
-
-    def money_panels(
-        self, flows: Mapping[str, Floats], choice: Choice, is_sold: bool = True
-    ) -> list[Panel]:
+    def money_panels(self, flows: Mapping[str, Floats], choice: Choice) -> list[Panel]:
         """`flows` has each item's cost in each year."""
-        economics = self.project.economics
-        worth = {name: present_value(flow, economics.discount_rate) for name, flow in flows.items()}
-        years, total = np.arange(economics.lifetime_years + 1), np.sum(list(flows.values()), axis=0)
-        traces = [
-            {
-                "type": "bar",
-                "name": name,
-                "x": years.tolist(),
-                "y": flow.tolist(),
-                "marker": {"color": _ITEM_COLOURS.get(name, charts.MUTED)},
-            }
-            for name, flow in flows.items()
-            if flow.any()
-        ]
-        chart = charts.figure(
-            traces,
-            barmode="relative",
-            xaxis=charts.axis("Year"),
-            yaxis=charts.axis(heading("Cost", self.currency)),
-            hovermode="x unified",
-        )
-        discounted = adding_up(
-            (total * (1 + economics.discount_rate) ** -years.astype(float)).tolist()
-        )
-        paid = adding_up(total.tolist())
-        by_year = Table(
-            {
-                "Year": None,
-                heading("Paid", self.currency): ",.0f",
-                heading("Worth today", self.currency): ",.0f",
-            },
-            [[str(year), *pair] for year, *pair in zip(years, paid, discounted, strict=True)],
-            ["All years", sum(paid), sum(discounted)],
-        )
-        notes = [
-            Note(
-                f"With replacements, discounted at {economics.discount_rate:.1%} over "
-                f"{economics.lifetime_years} years."
-            )
-        ]
-        notes += self._sales_notes(self.design(choice)) * is_sold
         return [
-            Panel(
-                "Cost breakdown",
-                [cost_table(worth, heading("Worth today", self.currency), "Lifetime cost"), *notes],
-                4,
-                "design-costs",
-            ),
-            Panel("Yearly cash flow", [Chart(chart, 400)], 8),
-            Panel("Bill of materials", [self.materials(choice)], 7, "design-materials"),
-            Panel("Year by year", [by_year], 5),
+            *costs_panels(flows, self.project.economics.discount_rate, self.currency),
+            Panel("Bill of materials", [self.materials(choice)], 12, "design-materials"),
         ]
 
     def sensitivity_panels(

@@ -11,6 +11,7 @@ from components.server.workspace import Outcome
 from components.widgets import charts, ui, words
 from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
 from engine.errors import isolated
+from engine.model.finance import Ledger
 from engine.model.grid import Grid
 from engine.model.result import Design
 from engine.model.site import Origin
@@ -31,6 +32,7 @@ class Headline:
     figure: charts.Figure
     notes: Sequence[Note]
     changed_point: tuple[float, float] | None = None  # the objectives after the planner's changes
+    changed_kpis: Mapping[str, float] = field(default_factory=dict)
 
 
 def option_id(name: Any) -> dict[str, Any]:
@@ -48,8 +50,10 @@ class View(ABC):
 
     tabs: Mapping[str, str]
     tabs_not_reported: Collection[str] = ()  # their lists are too long, and are files instead
+    tabs_of_alternatives: Collection[str] = ()  # the report has them before the design's detail
     onward_pages: Mapping[str, str] = MappingProxyType({})  # by action; Optimize for any other
     is_zoomed_by_wheel = False
+    has_accounts = False  # whether its designs have a ledger
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
@@ -127,6 +131,18 @@ class View(ABC):
     def front_action(self) -> ui.Element:
         """A control under the front."""
         return None
+
+    def ledger(self, choice: Choice) -> Ledger | None:
+        """What the design costs and earns in each year, if the study has accounts."""
+        return None
+
+    def demand_ledgers(self, choice: Choice) -> dict[str, Ledger]:
+        """The same for the design as it is built, with low and high demand."""
+        return {}
+
+    def serves(self, choice: Choice) -> str:
+        """For whom it is built, in plain words."""
+        return ""
 
     def search_panels(self) -> list[Panel]:
         return []

@@ -85,7 +85,7 @@ def use_inputs(_clicks: list[int | None]) -> None:
     search = revised(inputs.search, mix_for_losses_kw=None)
 
     def as_then(project: Project) -> Project:
-        return revised(inputs, name=project.name, search=search)
+        return revised(inputs.with_terms_of(project), name=project.name, search=search)
 
     before, after = editing.save(
         run.project_id, as_then, f"Set back to the inputs of run {run.number}"

@@ -7,9 +7,11 @@ from functools import partial
 
 import flask
 
+from components.handover.finance_workbook import finance_workbook
 from components.handover.report import report_html
 from components.handover.sheets import as_csv, as_xlsx
 from components.results import explorer, result_header
+from components.results.money import Money
 from components.results.view import Choice, View
 from components.results.views import view_of
 from components.server import plain_pages, workspace
@@ -51,6 +53,8 @@ def files_of(view: View, choice: Choice) -> dict[str, Callable[[], bytes]]:
         "materials.csv": lambda: as_csv(view.materials(choice)),
         "materials.xlsx": lambda: as_xlsx(view.materials(choice)),
     }
+    if money := Money.of(view, choice):
+        files["finance.xlsx"] = lambda: finance_workbook(money.accounts, outcome.inputs)
     if grid := view.grid(choice):
         files["pandapower.json"] = lambda: pandapower_json(grid, outcome.inputs.name).encode()
         if view.has_coordinates:

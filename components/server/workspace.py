@@ -5,16 +5,17 @@ import secrets
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.model.project import Project
+from engine.model.project import TERMS, Project
 from engine.model.result import Result
 from engine.storage.database import NotFoundError
 from engine.storage.home import DATABASE_VARIABLE, Home, default_folder
 from engine.storage.runs import Run
-from engine.studies.registry import FRONTS
+from engine.studies.registry import FRONTS, STUDIES
 from engine.studies.study import Criteria, FrontInfo
 
 PROJECT_ID = "project-id"  # the Store that each page of a project holds
@@ -51,7 +52,7 @@ def runs_with_designs(project_id: str) -> list[Run]:
 
 @dataclass(eq=False)
 class Outcome:
-    """A run with its result, and the inputs that it had."""
+    """A run with its result and the inputs that it had, under the project's terms of today."""
 
     run: Run
     inputs: Project
@@ -63,7 +64,7 @@ class Outcome:
 
     @cached_property
     def info(self) -> FrontInfo:
-        return FRONTS[self.result.study].for_project(self.inputs)
+        return FRONTS[self.result.study].for_result(self.result).for_project(self.inputs)
 
     @cached_property
     def criteria(self) -> Criteria:
@@ -88,7 +89,7 @@ def outcome(outcome_id: str) -> Outcome:
     """Of a run's id; with SECOND_FRONT after it, of that run's second front."""
     run_id = outcome_id.removesuffix(SECOND_FRONT)
     run, revision = home().runs.get(run_id), home().runs.revision(run_id, "result")
-    found = () if revision is None or run.plan else _outcomes(run, revision)
+    found = () if revision is None or run.plan else _outcomes(run, revision, _terms(run.project_id))
     for candidate in found:
         if candidate.id == outcome_id:
             return candidate
@@ -97,7 +98,23 @@ def outcome(outcome_id: str) -> Outcome:
     )
 
 
+def _terms(project_id: str) -> tuple[Any, ...]:
+    return _terms_at(project_id, home().projects.revision(project_id))
+
+
+@lru_cache(maxsize=16)
+def _terms_at(project_id: str, _revision: int) -> tuple[Any, ...]:
+    project = home().projects.get(project_id)
+    return tuple(getattr(project, name) for name in TERMS)
+
+
 @lru_cache(maxsize=10)
-def _outcomes(run: Run, revision: int) -> tuple[Outcome, ...]:
-    result = home().runs.result(run.id)
-    return tuple(Outcome(run, inputs_of(run.id), r) for r in (result, result.second_front) if r)
+def _stored_result(run_id: str, _revision: int) -> Result:
+    return home().runs.result(run_id)
+
+
+@lru_cache(maxsize=10)
+def _outcomes(run: Run, revision: int, terms: tuple[Any, ...]) -> tuple[Outcome, ...]:
+    inputs = inputs_of(run.id).model_copy(update=dict(zip(TERMS, terms, strict=True)))
+    result = STUDIES[inputs.study].refinanced(inputs, _stored_result(run.id, revision))
+    return tuple(Outcome(run, inputs, r) for r in (result, result.second_front) if r)

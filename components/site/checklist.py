@@ -1,9 +1,10 @@
-"""What a project still lacks, with the way to where each thing is set."""
+"""What a run will use and what it still lacks, with the way to where each thing is set."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
+from dash import html
 
 from components.server import workspace
 from components.studies.registry import INTERFACES, SITE_TABS
@@ -73,3 +74,18 @@ def every_study(project: Project, project_id: str) -> ui.Element:
             )
         )
     return dmc.SimpleGrid(cards, cols={"base": 1, "md": 2})
+
+
+def inputs_used(project: Project, project_id: str) -> ui.Element:
+    rows = [
+        html.Tr(
+            [
+                html.Td(dmc.Anchor(tab.title, href=workspace.tab_url(project_id, tab.key), fz=13)),
+                html.Td(said),
+            ]
+        )
+        for tab in INTERFACES[project.study].tabs
+        if (said := tab.summary(project))
+    ]
+    table = html.Div(html.Table(html.Tbody(rows)), className="plain-table run-inputs")
+    return html.Div(table, className="compact", id="run-inputs")

@@ -22,8 +22,10 @@ from components.site import grid_editor, preview, questions, read_options, site_
 from components.widgets import tables, ui, uploads, words
 from engine.errors import InputError, isolated, quoted
 from engine.model.base import revised
+from engine.model.edits import with_value
 from engine.model.project import Project
-from engine.readers.files import AnyReading, read_file
+from engine.model.tariff import Tariff
+from engine.readers.files import AnyReading, TariffFileError, read_file
 from engine.readers.grids.grid_reading import GridReading
 from engine.readers.maps.clipping import TooLargeError
 from engine.readers.maps.merge_site import suggest_grid_node, with_site
@@ -32,6 +34,7 @@ from engine.readers.options import ReadOptions
 from engine.readers.questions import refuse_if_open
 from engine.readers.series.merge import suggest_assignments, with_reading
 from engine.readers.series.reading import Reading
+from engine.readers.urdb import read_tariff, tariff_notes
 
 File = dict[str, Any]  # its token and name, and the options of any answers to its questions
 Rows = list[dict[str, Any]] | None
@@ -90,11 +93,17 @@ clientside_callback(
 
 
 @lru_cache(maxsize=2)
-def _read(token: str, options_json: str) -> AnyReading:
-    return read_file(uploads.fetch(token), ReadOptions.model_validate_json(options_json))
+def _read(token: str, options_json: str) -> AnyReading | Tariff:
+    raw = uploads.fetch(token)
+    try:
+        return read_file(raw, ReadOptions.model_validate_json(options_json))
+    except TariffFileError:
+        return read_tariff(raw)
 
 
-def _reading(file: File, project: Project, values: list[Any], roles: dict[str, str]) -> AnyReading:
+def _reading(
+    file: File, project: Project, values: list[Any], roles: dict[str, str]
+) -> AnyReading | Tariff:
     options = read_options.options_of(values, roles, project, file.get("answers", ()))
     return _read(file["token"], options.model_dump_json())
 
@@ -134,7 +143,10 @@ def show_reading(
         return None, True, "none", ""
     file, project, reading = files[0], workspace.home().projects.get(project_id), None
     try:
-        reading = _reading(file, project, values, roles)
+        found = _reading(file, project, values, roles)
+        if isinstance(found, Tariff):
+            return preview.of_tariff(found, project), False, "none", ""
+        reading = found
         if isinstance(reading, GridReading):
             return grid_editor.preview(reading, project), False, "none", ""
         if isinstance(reading, SiteReading):
@@ -235,13 +247,15 @@ def chart_column(
 
 def _with_file(
     project: Project,
-    reading: AnyReading,
+    reading: AnyReading | Tariff,
     name: str,
     rows: Rows,
     grid: str | None,
     extend: bool,
 ) -> Project:
     """With no rows and no grid node from the form, the suggestions hold."""
+    if isinstance(reading, Tariff):
+        return with_value(project, "supply.tariff", reading)
     if isinstance(reading, SiteReading):
         refuse_if_open(reading.questions)
         return with_site(
@@ -263,6 +277,7 @@ def _with_file(
     State(preview.COLUMNS, "rowData", allow_optional=True),
     State(site_preview.GRID_NODE, "value", allow_optional=True),
     State("import-extend", "checked"),
+    State("site-tabs", "value"),
     prevent_initial_call=True,
     running=[(Output("import-save-all", "loading"), True, False)],
 )
@@ -278,6 +293,7 @@ def finish(
     rows: Rows,
     grid: str | None,
     extend: bool,
+    tab: str = "",
 ) -> None:
     pressed = ui.pressed()
     saved: list[str] = []
@@ -287,9 +303,11 @@ def finish(
         try:
             if pressed != "import-skip":
                 reading = _reading(file, workspace.home().projects.get(project_id), values, roles)
-                if saved and not set(reading.notes()) <= seen:
+                has_tariff = isinstance(reading, Tariff)
+                notes = tariff_notes(reading) if isinstance(reading, Tariff) else reading.notes()
+                if saved and (has_tariff or not set(notes) <= seen):
                     break  # nobody has seen this file's guesses yet
-                seen |= set(reading.notes())
+                seen |= set(notes)
                 edit = partial(
                     _with_file,
                     reading=reading,
@@ -312,3 +330,5 @@ def finish(
     if saved:
         ui.notify(f"Saved: {words.names(saved)}.")
     show(files[len(done) :])
+    if tab == "tariff" and saved and done == files:  # every field there may have changed
+        ui.redraw()

@@ -15,12 +15,13 @@ from engine.model.base import revised, validated
 from engine.model.changes import described
 from engine.model.map_edits import MapEdit, with_map_edit
 from engine.model.project import Project
-from engine.model.site import Node
+from engine.model.site import building_rows
 from engine.physics.geometry import drawing_positions_m
 from engine.readers.series.typical_loads import typical_loads, typical_profiles
+from engine.studies.customers import Customers, uses_classes
 from engine.studies.registry import STUDIES
 
-MAP, _EDIT, _LOAD = "site-plan", "map-edit", "map-load"
+MAP, _EDIT, _LOAD, _CLASS = "site-plan", "map-edit", "map-load", "map-class"
 _TOOLS = {
     "pan": ("Pan", "Drag the map, and scroll to zoom. A click selects; with Shift it adds."),
     "box": ("Box", "Drag a box around buildings. With Shift it adds to the selection."),
@@ -71,6 +72,10 @@ def _load_choices(project: Project) -> list[dict[str, str]]:
     return choices + [{"value": kind, "label": f"{kind} (typical)"} for kind in typical]
 
 
+def _class_choices(project: Project) -> list[str]:
+    return list(dict.fromkeys(own.name for own in project.demand.classes))
+
+
 def editor(project: Project) -> ui.Element:
     has_customers = is_of_customers(project)
     tools = [
@@ -107,6 +112,16 @@ def editor(project: Project) -> ui.Element:
         allowedDecimalSeparators=[".", ","],
         **ui.aria("Peak of the selection"),
     )
+    kind = dmc.Select(
+        id=_CLASS,
+        data=_class_choices(project),
+        placeholder="Automatic",
+        size="xs",
+        w=140,
+        clearable=True,
+        **ui.aria("Class of the selection"),
+    )
+    with_class = [kind, tool_button("Set the class", {"map-action": "class"}, variant="light")]
     actions = (
         {"peak": "Set the peak", "must connect": "Must connect", "leave out": "Never"}
         | {"put back": "Optional"}
@@ -115,7 +130,7 @@ def editor(project: Project) -> ui.Element:
     ) | {"delete": "Delete"}
     selection = [
         html.Span(id="map-count", className="map-count"),
-        *([peak] if has_customers else [load, scale]),
+        *([*with_class, peak] if has_customers else [load, scale]),
         *(
             tool_button(label, {"map-action": key}, variant="light")
             for key, label in actions.items()
@@ -137,10 +152,21 @@ def editor(project: Project) -> ui.Element:
     )
 
 
-def _demand(project: Project, node: Node, is_customer: bool) -> str:
-    if is_customer:
-        return f"{node.peak_kw or project.village.customer.peak_kw:g} kW"
-    return node.load or ""
+def _demands(project: Project) -> list[str]:
+    """Of each node, in a few words."""
+    nodes, peak_kw = project.site.nodes, project.village.customer.peak_kw
+    if not is_of_customers(project):
+        return [node.load or "" for node in nodes]
+    names = [node.customer_class for node in nodes]
+    if uses_classes(project) and project.demand.classes:
+        customers = Customers(project)
+        for row, at in zip(building_rows(project.site), customers.class_of.tolist(), strict=True):
+            names[row] = customers.classes[at].name
+    return [
+        ", ".join(filter(None, (name, f"{node.peak_kw:g} kW" if node.peak_kw else "")))
+        or f"{peak_kw:g} kW"
+        for node, name in zip(nodes, names, strict=True)
+    ]
 
 
 def draw(project: Project) -> None:
@@ -152,8 +178,10 @@ def draw(project: Project) -> None:
     layout, has_customers = figure["layout"], is_of_customers(project)
     layout["meta"] |= {
         "nodes": [
-            [node.name, *at, node.outline_m, _demand(project, node, has_customers)]
-            for node, at in zip(site.nodes, positions.tolist(), strict=True)
+            [node.name, *at, node.outline_m, demand]
+            for node, at, demand in zip(
+                site.nodes, positions.tolist(), _demands(project), strict=True
+            )
             if not np.isnan(at).any()
         ],
         "roads": [road.points_m for road in site.roads],
@@ -162,7 +190,9 @@ def draw(project: Project) -> None:
     # The view stays through an edit, and starts anew for another site.
     layout["uirevision"] = f"{site.origin} {len(site.nodes).bit_length() // 3} {fitted}"
     set_props(MAP, {"figure": figure})
-    if not has_customers:
+    if has_customers:
+        set_props(_CLASS, {"data": _class_choices(project)})
+    else:
         set_props(_LOAD, {"data": _load_choices(project)})
 
 
@@ -172,11 +202,17 @@ def draw(project: Project) -> None:
     State("map-scale", "value", allow_optional=True),
     State(workspace.PROJECT_ID, "data"),
     State("map-peak", "value", allow_optional=True),
+    State(_CLASS, "value", allow_optional=True),
     prevent_initial_call=True,
 )
 @saving.in_order
 def apply(
-    sent: dict[str, Any], load: str | None, scale: Any, project_id: str, peak_kw: Any = None
+    sent: dict[str, Any],
+    load: str | None,
+    scale: Any,
+    project_id: str,
+    peak_kw: Any = None,
+    customer_class: str | None = None,
 ) -> None:
     before: list[Project] = []
 
@@ -190,6 +226,7 @@ def apply(
     try:
         typed = {
             "load": {"load": load, "load_scale": scale},
+            "class": {"customer_class": customer_class},
             "peak": {"peak_kw": None if peak_kw == "" else peak_kw},
         }
         edit = validated(MapEdit, sent["edit"] | typed.get(sent["edit"]["action"], {}))

@@ -6,14 +6,16 @@ import dash_mantine_components as dmc
 
 from components.site.profile_charts import heat_map
 from components.widgets import charts, tables, ui, words
-from engine.errors import InputError, quoted
+from engine.errors import InputError, isolated, quoted
 from engine.model.base import validated
 from engine.model.project import Project
+from engine.model.tariff import Tariff
 from engine.readers.options import Role
 from engine.readers.series.merge import Assignment, suggest_assignments
 from engine.readers.series.reading import NOT_USED, ColumnsError, Reading
 from engine.readers.series.units import POWER
 from engine.readers.tables.numbers import typed_numbers
+from engine.readers.urdb import tariff_notes
 
 COLUMNS, CHART, CHARTED = "import-columns", "import-chart", "import-charted"
 _ROLES: dict[Role, tuple[str, str]] = {
@@ -173,3 +175,21 @@ def assignments(rows: list[dict[str, Any]]) -> dict[str, Assignment]:
             except InputError as error:
                 raise InputError(f"Column {quoted(row['id'])}: {error.faults[0].message}") from None
     return found
+
+
+def of_tariff(tariff: Tariff, project: Project) -> ui.Element:
+    currency, prices = project.economics.currency, [rate.price_per_kwh for rate in tariff.energy]
+    span = (
+        " to ".join(dict.fromkeys(map(words.number, (min(prices), max(prices)))))
+        if prices
+        else "No"
+    )
+    figures = {
+        "Tariff": isolated(tariff.name or "No name"),
+        "Energy": f"{span} {isolated(currency)} per kWh",
+        "Energy rates": str(len(tariff.energy)),
+        "Demand rates": str(len(tariff.demand) + len(tariff.flat_demand)),
+    }
+    note = "It replaces the project's tariff. The supply study shows it under Grid and tariff."
+    tiles = dmc.Group([ui.figure_tile(*item) for item in figures.items()], gap="xl")
+    return dmc.Stack([ui.warnings(tariff_notes(tariff)), tiles, ui.hint(note)], gap="xs")

@@ -5,11 +5,13 @@ from dash import set_props
 
 from components.site import (
     catalogue,
+    demand,
     grid_editor,
     loads,
     map_editor,
     online,
     other_sources,
+    summaries,
     weather,
 )
 from components.site.site_plan import is_of_customers
@@ -58,13 +60,23 @@ def _solve_grid(project: Project) -> None:
     set_props("grid-flow", {"children": flow})
 
 
-NODES = Tab("nodes", "Map and nodes", _nodes, ("site",), map_editor.draw)
+NODES = Tab("nodes", "Map and nodes", _nodes, ("site",), map_editor.draw, summaries.nodes)
 LOADS = Tab(
     "loads",
     "Loads",
     lambda _: [loads.panel(), other_sources.dialogs()],
     ("profiles", "calendar_year"),
+    summary=summaries.loads,
 )
-WEATHER = Tab("weather", "Weather", weather.panel, ("weather", "pv", "wind"))
-GRID = Tab("grid", "Grid", grid_editor.panel, ("grid",), _solve_grid)
-CATALOGUE = Tab("prices", "Catalogue and economics", catalogue.panel, ("equipment", "economics"))
+WEATHER = Tab(
+    "weather", "Weather", weather.panel, ("weather", "pv", "wind"), summary=summaries.weather
+)
+DEMAND = Tab("demand", "Demand", demand.panel, ("demand",), demand.refresh, demand.summary)
+GRID = Tab("grid", "Grid", grid_editor.panel, ("grid",), _solve_grid, summaries.grid)
+CATALOGUE = Tab(
+    "prices",
+    "Catalogue and economics",
+    catalogue.panel,
+    ("equipment", "economics"),
+    summary=summaries.prices,
+)

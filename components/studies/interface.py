@@ -21,6 +21,7 @@ class Tab:
     # sends a fault to the tab with the longest match.
     places: tuple[str, ...] = ()
     refresh: Callable[[Project], None] = lambda project: None  # redraws what follows from an edit
+    summary: Callable[[Project], str] = lambda project: ""  # of what a run takes from here
 
 
 @dataclass(frozen=True)

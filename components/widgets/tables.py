@@ -173,6 +173,10 @@ def table(
         for name, info in model.model_fields.items()
         if info.title and name not in hidden
     ]
+    for column in columns:  # room for the texts that it has now
+        texts = [cell for row in rows[:50] if isinstance(cell := row[column["field"]], str)]
+        if "cellEditor" not in column and (longest := max(map(len, texts), default=0)) > 12:
+            column["minWidth"] = max(column["minWidth"], min(24 + 7 * longest, 220))
     defaults = {
         key: info.default for key, info in _shown_fields(model).items() if not info.is_required()
     }

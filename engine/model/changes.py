@@ -27,6 +27,8 @@ ROW_NOUNS = {
     "supply.tariff.flat_demand": ("monthly demand rate", "monthly demand rates"),
     "supply.tariff.demand": ("demand rate", "demand rates"),
     "supply.weak_grid.schedule": ("scheduled outage", "scheduled outages"),
+    "demand.classes": ("customer class", "customer classes"),
+    "demand.appliances": ("appliance", "appliances"),
     "grid.buses": ("bus", "buses"),
     "grid.branches": ("line of the grid", "lines of the grid"),
     "grid.day": ("hour of the grid's day", "hours of the grid's day"),
@@ -47,7 +49,7 @@ def described(before: Project, after: Project) -> str:
             tables += _rows(value_at(before, path), value_at(after, path), ROW_NOUNS[path])
         elif (part := path.partition(".")[0]) == "weather":
             tables.append(f"weather {'changed' if before.weather else 'added'}")
-        elif part != "profiles" and (info := field_at(before, path)).title:
+        elif part not in ("profiles", "chosen_supply") and (info := field_at(before, path)).title:
             old, new = (_shown(value_at(one, path), unit_of(info)) for one in (before, after))
             settings.append(f"{info.title} from {old} to {new}")
     parts = [*dict.fromkeys(tables), *_profiles(before, after), *settings] or ["a setting changed"]

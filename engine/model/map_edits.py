@@ -21,6 +21,7 @@ class MapEdit(Model):
     action: Literal[
         "load",
         "peak",
+        "class",
         "must connect",
         "leave out",
         "put back",
@@ -39,6 +40,7 @@ class MapEdit(Model):
     load: Name | None = None
     load_scale: float = Field(default=1.0, ge=0, le=1e6)
     peak_kw: float | None = Field(default=None, gt=0, le=1e4)
+    customer_class: Name | None = None
 
 
 def with_map_edit(project: Project, edit: MapEdit) -> Project:
@@ -75,6 +77,8 @@ def _changed(node: Node, edit: MapEdit, grid_node: str) -> Node:
         return node
     if edit.action == "load":
         return revised(node, load=edit.load, load_scale=edit.load_scale, left_out=False)
+    if edit.action == "class":
+        return revised(node, customer_class=edit.customer_class, left_out=False)
     if edit.action == "peak":
         return revised(node, peak_kw=edit.peak_kw, left_out=False)
     return revised(

@@ -48,6 +48,7 @@ _DEFAULTS: dict[str, tuple[Default, Default]] = {
     "economics.front_price_factor": _both(4.0),
     "economics.land_price_per_m2": _both(0.0),
     "economics.co2_price_per_t": _both(0.0),
+    "finance.collection_loss": (Default(0.05), Default(0.0)),
     "equipment.pv.price_per_kw": _peers(441, 1920),
     "equipment.pv.om_per_kw": _peers(8.8, 20),
     "equipment.pv.life_years": _peers(25, 25),

@@ -6,8 +6,10 @@ from pydantic import Field, model_validator
 
 from engine.model.base import Model, Name, revised, setting
 from engine.model.catalogue import Catalogue
+from engine.model.demand import Demand
 from engine.model.equipment import Cables, Economics, Generator, Limits, PvArray, WindTurbine
 from engine.model.feeder import Feeder
+from engine.model.finance import ChosenSupply, Finance
 from engine.model.grid import Grid
 from engine.model.island import Island
 from engine.model.presets import (
@@ -26,6 +28,7 @@ from engine.model.village import Village
 
 MOST_PROFILES = 500
 MOST_GENERATOR_KINDS = 10
+TERMS = "finance", "place", "author"
 _PRESETS = {preset: nested(preset_values(preset)) for preset in PRESET_TITLES}
 
 
@@ -37,6 +40,11 @@ class Project(Model):
     name: Name = setting(..., "Name", "Pages and reports call the project by this name.")
     credit: str = setting(
         "", "Credit", "This text says where the data comes from.", max_length=2000
+    )
+    place: str = setting("", "Place", "The report names this place.", max_length=200)
+    author: str = setting("", "Author", "The report names this author.", max_length=200)
+    job: Literal["village", "campus"] | None = setting(
+        None, "Job", "The pages show the steps of this job. It may be empty."
     )
     study: Literal["network", "village", "supply", "feeder", "uncertainty", "island"] = setting(
         "network", "Study", "The study decides which question a run answers."
@@ -71,6 +79,9 @@ class Project(Model):
     island: Island = Island()
     village: Village = Village()
     supply: Supply = Supply()
+    demand: Demand = Demand()
+    finance: Finance = Finance()
+    chosen_supply: ChosenSupply | None = None
     search: SearchSettings = SearchSettings()
 
     @model_validator(mode="before")
@@ -84,6 +95,10 @@ class Project(Model):
         if preset not in tuple(_PRESETS):  # the field's own check names the choices
             return given
         return filled_in(given | {"preset": preset}, _PRESETS[preset])
+
+    def with_terms_of(self, other: "Project") -> "Project":
+        """With all that no search reads taken from a later state of the project."""
+        return self.model_copy(update={name: getattr(other, name) for name in TERMS})
 
     def for_study(self, study: str) -> "Project":
         """The choices that belong to an algorithm of another study are dropped."""

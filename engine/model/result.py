@@ -9,6 +9,7 @@ from pydantic import Field
 from engine.arrays import Floats
 from engine.model.base import Model
 from engine.model.equipment import Material
+from engine.model.finance import Ledger
 from engine.model.search import SearchSettings
 from engine.model.site import Distance, Node, Route
 
@@ -45,6 +46,14 @@ class Operation(Model):
     import_caps_kw: tuple[tuple[float, ...], ...] | None = None
 
 
+class PowerPlant(Model):
+    """The supply at one of a village's power houses."""
+
+    pole: int
+    sizes: dict[str, float]  # what is bought, by the keys of the supply study's KPIs
+    stop_at: float = 0.0  # of cycle charging
+
+
 class Design(Model):
     objectives: dict[str, float]  # all minimised
     lines: tuple[Line, ...] | None = None
@@ -57,6 +66,9 @@ class Design(Model):
     power_houses: tuple[int, ...] | None = None  # their poles
     spans: tuple[Span, ...] | None = None
     drops: tuple[int | None, ...] | None = None  # each building's pole
+    plants: tuple[PowerPlant, ...] | None = None
+    supply: Ledger | None = None  # of all plants
+    cash_flow: tuple[float, ...] | None = None  # from year 0, before any loan
 
     def value(self, key: str) -> float:
         """An objective or a KPI."""

@@ -72,8 +72,8 @@ class Node(Model):
     peak_kw: float | None = setting(
         None,
         "Peak",
-        "In the village study, the building draws this at most. If it is empty, the customers' "
-        "default is used.",
+        "In the village study, the building draws this at most. If it is empty, that of its class "
+        "or the default is used.",
         "kW",
         gt=0,
         le=1e4,
@@ -81,10 +81,16 @@ class Node(Model):
     coincidence: float | None = setting(
         None,
         "Coincidence",
-        "This share of its peak, from 0 to 1, falls at the village's peak. If it is empty, the "
-        "customers' default is used.",
+        "This share of its peak, from 0 to 1, falls at the village's peak. If it is empty, that of "
+        "its class or the default is used.",
         ge=0,
         le=1,
+    )
+    customer_class: Name | None = setting(
+        None,
+        "Class",
+        "The building is of this class of customers. If this is empty, its kind, its roof or the "
+        "shares decide.",
     )
     building: Name | None = setting(
         None, "Kind", "The map calls the building this, such as a school or a house."

@@ -1,6 +1,6 @@
 """Settings of the supply study. Prices and efficiencies are those of the catalogue."""
 
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from pydantic import Field
 
@@ -11,7 +11,9 @@ from engine.model.tariff import Tariff
 
 KINDS = ("pv", "wind", "genset", "battery", "inverter")
 SIZE_UNITS = ("kW", "kW", "kW", "kWh", "kW")
-GOOD_GRID, WEAK_GRID, NO_GRID = "good grid", "weak grid", "no grid"
+GOOD_GRID: Final = "good grid"
+WEAK_GRID: Final = "weak grid"
+NO_GRID: Final = "no grid"
 LONGEST_OUTAGE_H = 336
 _LARGEST = 1e9
 
@@ -133,6 +135,12 @@ class Growth(Model):
     """Prices change net of inflation."""
 
     demand: float = _change("Demand", "The load")
+    first_uptake: float = setting(
+        1.0, "Uptake at first", "The first year has this share of the load.", PERCENT, ge=0.01, le=1
+    )
+    uptake_years: int = setting(
+        3, "Full uptake after", "The load is whole after this time.", "years", ge=1, le=50
+    )
     grid_price: float = _change("Grid prices", "Net of inflation, the bill")
     fuel_price: float = _change("Fuel price", "Net of inflation, the price of fuel")
     equipment_price: float = _change("Equipment prices", "Net of inflation, their price")
@@ -206,6 +214,15 @@ class Supply(WithPresets):
     )
     smallest_genset_kw: float = setting(
         1.0, "Smallest genset", "No smaller genset is bought.", "kW", ge=0, le=_LARGEST
+    )
+    short_peak_kw: float = setting(
+        0.0,
+        "Short peak",
+        "With no grid, the inverter and the gensets together give at least this. Hourly loads "
+        "hide such a peak, as of a motor.",
+        "kW",
+        ge=0,
+        le=_LARGEST,
     )
     pv_profile: Name | None = setting(
         None, "PV output from", "This profile is the output of PV. If empty, the weather is used."

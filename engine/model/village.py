@@ -55,7 +55,7 @@ class Customer(Model):
     peak_kw: float = setting(
         0.3,
         "Peak of a customer",
-        "One customer draws this at most. A building can have its own figure.",
+        "One customer draws this at most. With weather, the classes take the place of this.",
         "kW",
         "p",
         gt=0,

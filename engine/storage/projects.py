@@ -128,6 +128,11 @@ class Projects:
             query = sa.select(projects.c.name).filter_by(id=project_id).where(in_use(projects))
             return connection.scalar(query)
 
+    def revision(self, project_id: str) -> int:
+        """It rises with every change, and is quick to read. Zero for no such project."""
+        with self._database.reading() as connection:
+            return connection.scalar(sa.select(projects.c.revision).filter_by(id=project_id)) or 0
+
     def get(self, project_id: str) -> Project:
         with self._database.reading() as connection:
             return load_project(connection, project_id)

@@ -1,5 +1,11 @@
-"""What a power plant is measured by, on an island or beside a grid."""
+"""What a power plant is measured by, on an island or beside a grid, and its ledger."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from engine.arrays import Floats
+from engine.economics.finance import by_year
+from engine.model.finance import Ledger
 from engine.studies.study import CURRENCY, Measure
 
 CHANGES = (-0.3, -0.15, 0.0, 0.15, 0.3)  # of an assumption, in a sensitivity chart
@@ -43,3 +49,16 @@ FIGURES = (
     Measure("fuel_l", "Fuel", "l a year"),
     Measure("area_m2", "Land", "m²"),
 )
+DEMAND_STRESSES = {
+    f"Demand is {-CHANGES[0]:.0%} lower": 0,
+    f"Demand is {CHANGES[-1]:.0%} higher": len(CHANGES) - 1,
+}  # their places in CHANGES
+_RUNNING = "O&M", "Grid", "Fuel", "Fuel and lubricant", "CO₂"
+
+
+def plant_ledger(flows: Mapping[str, Floats], **more: Any) -> Ledger:
+    """`flows` has each item's cost in each year, and `more` the ledger's other fields."""
+    capital = by_year({name: flow for name, flow in flows.items() if name not in _RUNNING})
+    running = by_year({name: flow for name, flow in flows.items() if name in _RUNNING})
+    nothing = {"Equipment": (0.0,) * len(next(iter(flows.values())))}
+    return Ledger(capital=capital or nothing, running=running, **more)

@@ -3,14 +3,14 @@
 from engine.studies.feeder.study import FEEDER
 from engine.studies.island.study import ISLAND
 from engine.studies.network.study import NETWORK
+from engine.studies.plan.study import PLAN
 from engine.studies.study import FrontInfo, Study
 from engine.studies.supply.study import SUPPLY
 from engine.studies.uncertainty.study import UNCERTAINTY
-from engine.studies.village.study import VILLAGE
 
 STUDIES: dict[str, Study] = {
     "network": NETWORK,
-    "village": VILLAGE,
+    "village": PLAN,
     "supply": SUPPLY,
     "feeder": FEEDER,
     "uncertainty": UNCERTAINTY,

@@ -99,6 +99,12 @@ class FrontInfo:
     decider: str = ""  # the measure that chooses where no criterion can; else the first objective
     scales: Callable[[Project], Mapping[str, float]] = lambda project: {}  # that depend on the site
     lacks: Callable[[Project], Collection[str]] = lambda project: ()  # measures, by their keys
+    axes: tuple[str, ...] = ()  # that its chart starts with, in place of the objectives
+    fuller: "FrontInfo | None" = None  # for a result that has all the KPIs of this other one
+
+    def for_result(self, result: Result) -> "FrontInfo":
+        kpis, fuller = result.designs[0].kpis or {}, self.fuller
+        return fuller if fuller and all(m.key in kpis for m in fuller.kpis) else self
 
     def for_project(self, project: Project) -> "FrontInfo":
         scales, lacking = self.scales(project), self.lacks(project)
@@ -226,6 +232,8 @@ class Study:
     opens_on_second_front: bool = False
     # The project with the nodes and routes that a result's designs name.
     as_searched: Callable[[Project, Result], Project] = lambda project, result: project
+    # A result with all that follows from the project's financial settings worked out again.
+    refinanced: Callable[[Project, Result], Result] = lambda project, result: result
 
     def check(self, project: Project) -> list[Fault]:
         """All that stands in the way of a run."""

@@ -35,7 +35,7 @@ class Tally:
         self.say = np.array(
             [given.get(p.group, 1) / sizes[p.group] if given else 1.0 for p in self.people]
         )
-        measures = FRONTS[result.study].measures
+        measures = FRONTS[result.study].for_result(result).measures
         self.measures = [measures[criterion.key] for criterion in self.agenda.criteria]
         self.values = np.array(
             [[design.value(m.key) for m in self.measures] for design in result.designs]

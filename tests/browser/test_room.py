@@ -99,7 +99,7 @@ def test_an_island_is_explored_and_run_again_with_the_rooms_house(planner, phone
     planner.sees("The run's cheapest")
     page.get_by_text("Cost, unserved energy and CO₂", exact=True).click()
     planner.misses(re.compile("^The run's cheapest"))
-    planner.tab("Money")
+    planner.tab("Costs")
     total = page.locator("#design-costs tfoot td").last.inner_text()
     expect(page.locator("#design-summary")).to_contain_text(total)
     planner.tab("All designs")

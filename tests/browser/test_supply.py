@@ -56,5 +56,5 @@ def test_a_design_is_shown_beside_the_grid_alone_and_goes_on_to_the_cable_networ
     }.items():
         planner.tab(tab)
         planner.sees(text)
-    planner.press("Place this PV and wind in the cable network")
+    planner.press("Place this design in the cable network")
     planner.saved(lambda p: p.study == "network" and p.generators[0].units > 0)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 from engine.model.project import Project
+from engine.readers.case import example_path, read_case
 from engine.studies.village.analysis import Analysis, Layout
 from engine.studies.village.inputs import VillageInputs
 from tests.support.mapped_sites import box
@@ -78,3 +79,8 @@ def geojson(project, *shapes):
         geometry = {"type": kind, "coordinates": coordinates}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def with_sun(project):
+    """Miami's weather, with which a village gets its whole plan."""
+    return changed(project, weather=read_case(example_path("village")).project.weather)

@@ -17,6 +17,9 @@ from components.widgets.blocks import (
     Table,
     Tiles,
 )
+from engine.arrays import Floats
+from engine.economics.money import yearly
+from engine.model.finance import Ledger
 from engine.model.goals import KPI_KEYS
 from engine.model.result import Design
 from engine.physics.dispatch import BATTERIES
@@ -25,9 +28,10 @@ from engine.studies.island.costs import KIND_TITLES, cash_flows
 from engine.studies.island.kpis import KPIS, improvements
 from engine.studies.island.problem import units_of
 from engine.studies.island.rivals import beaten_by
-from engine.studies.plant_kpis import CHANGES
+from engine.studies.plant_kpis import CHANGES, DEMAND_STRESSES, plant_ledger
+from engine.studies.site_load import paying_customers
 
-_TABS = {"kpis": "KPIs", "money": "Money", "sensitivity": "Sensitivity"}
+_TABS = {"kpis": "KPIs", "money": "Costs", "sensitivity": "Sensitivity"}
 _NOUNS = ("PV unit", "wind turbine", "diesel generator", "battery unit")
 _SIZE_UNITS = ("kW", "kW", "kW", "kWh")
 _BETTER, _WORSE = "#0072b2", "#d55e00"
@@ -151,7 +155,7 @@ class IslandView(PlantView):
         if tab == "kpis":
             return self._kpis(design)
         if tab == "money":
-            return self._money(design, choice)
+            return self.money_panels(self._flows(design, design.kpis or {}), choice)
         return self.sensitivity_panels(self._sensitivity.figures(design))
 
     def materials(self, choice: Choice) -> Table:
@@ -198,9 +202,26 @@ class IslandView(PlantView):
             Panel("Against the baseline", [Chart(chart, 440)], 6),
         ]
 
-    def _money(self, design: Design, choice: Choice) -> list[Panel]:
-        flows = cash_flows(
-            self.project, units_of(design), design.value("fuel_l"), design.value("diesel_unit_h")
+    def _flows(self, design: Design, kpis: Mapping[str, float]) -> dict[str, Floats]:
+        flows = cash_flows(self.project, units_of(design), kpis["fuel_l"], kpis["diesel_unit_h"])
+        return {"O&M" if name == "Upkeep" else name: flow for name, flow in flows.items()}
+
+    def _ledger(self, design: Design, kpis: Mapping[str, float]) -> Ledger:
+        served_kwh = kpis["load_kwh"] - kpis["unserved_kwh"]
+        return plant_ledger(
+            self._flows(design, kpis),
+            sold_kwh=yearly(served_kwh, self.project.economics.lifetime_years).tolist(),
+            unserved_share=kpis["unserved_kwh"] / kpis["load_kwh"],
+            **paying_customers(self.project),
         )
-        flows = {"O&M" if name == "Upkeep" else name: flow for name, flow in flows.items()}
-        return self.money_panels(flows, choice)
+
+    def ledger(self, choice: Choice) -> Ledger:
+        design = self.design(choice)
+        return self._ledger(design, design.kpis or {})
+
+    def demand_ledgers(self, choice: Choice) -> dict[str, Ledger]:
+        design, problems = self.design(choice), self._sensitivity.problems["Demand"]
+        return {
+            name: self._ledger(design, whole_year(problems[at], design))
+            for name, at in DEMAND_STRESSES.items()
+        }

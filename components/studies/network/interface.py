@@ -1,6 +1,6 @@
 """What the cable network gives the pages."""
 
-from components.site.shared_tabs import CATALOGUE, LOADS, NODES, WEATHER
+from components.site.shared_tabs import CATALOGUE, DEMAND, LOADS, NODES, WEATHER
 from components.studies.interface import StudyInterface, Tab
 from components.studies.network import (
     tabs,
@@ -14,9 +14,17 @@ NETWORK = StudyInterface(
         NODES,
         LOADS,
         WEATHER,
-        Tab("generators", "Generators", tabs.generators, ("generators",), tabs.show_balance),
+        Tab(
+            "generators",
+            "Generators",
+            tabs.generators,
+            ("generators",),
+            tabs.show_balance,
+            tabs.generators_summary,
+        ),
         Tab("cables", "Cables and limits", tabs.cables, ("cables", "limits")),
         Tab("routes", "Routes", tabs.routes, ("site.distances", "site.existing", "site.forbidden")),
+        DEMAND,
         CATALOGUE,
     ),
     views={"network": NetworkView},

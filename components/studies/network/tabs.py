@@ -16,6 +16,7 @@ from engine.model.equipment import standard_cables
 from engine.model.project import Project
 from engine.model.series import yearly_kwh
 from engine.physics.generation import unit_output_kw
+from engine.studies.network.money import supply_of
 
 LABELS = {"source": {"profile": "A profile", "pv": "Weather: PV", "wind": "Weather: wind"}}
 
@@ -127,3 +128,16 @@ def _balance(project: Project) -> ui.Element:
 
 def show_balance(project: Project) -> None:
     set_props("site-balance", {"children": _balance(project)})
+
+
+def generators_summary(project: Project) -> str:
+    units = [
+        f"{own.units:,} × {words.in_sentence(words.kind_title(own.name))}"
+        for own in project.generators
+        if own.units
+    ]
+    chosen = supply_of(project)
+    source = (
+        f" They are of the chosen supply: {words.in_sentence(chosen.description)}" if chosen else ""
+    )
+    return (f"{words.joined(units)} to place." if units else "None to place.") + source

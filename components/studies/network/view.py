@@ -19,6 +19,7 @@ from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, head
 from engine.errors import isolated
 from engine.model.base import LONGEST_NAME, validated
 from engine.model.edits import with_value, with_values
+from engine.model.finance import Ledger
 from engine.model.project import Project
 from engine.model.result import Design
 from engine.physics.geometry import drawing_positions_m
@@ -32,7 +33,9 @@ from engine.studies.network.lifetime import (
     payback_years,
     yearly_factor,
 )
+from engine.studies.network.money import demand_ledgers, ledger_of, supply_of
 from engine.studies.network.what_if import Changes, changed_design
+from engine.studies.site_load import load_kw_of, paying_customers
 
 WHOLE_RANGE = "whole-range"
 _TABS = {
@@ -44,6 +47,7 @@ _TABS = {
 
 class NetworkView(View):
     tabs = _TABS
+    has_accounts = True
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
@@ -61,6 +65,27 @@ class NetworkView(View):
 
     def report(self, choice: Choice) -> Report:
         return self.analyst.report(self.design(choice))
+
+    def _cost_and_losses(self, choice: Choice) -> tuple[float, float]:
+        report = self.report(choice)
+        return report.cost, report.losses_kwh * self.to_year
+
+    def ledger(self, choice: Choice) -> Ledger:
+        return ledger_of(self.project, *self._cost_and_losses(choice))
+
+    def demand_ledgers(self, choice: Choice) -> dict[str, Ledger]:
+        return demand_ledgers(self.project, *self._cost_and_losses(choice))
+
+    def serves(self, choice: Choice) -> str:
+        loads = paying_customers(self.project)["connections"]
+        used_kwh = load_kw_of(self.project).sum() * self.to_year
+        money = "The money is that of the supply and the cables together."
+        if not supply_of(self.project):
+            money = "The money is that of the cables alone, with all energy at the energy price."
+        return (
+            f"It serves {words.counted(loads, 'load')}, with {words.amount(used_kwh, 'kWh')} a "
+            f"year. {money}"
+        )
 
     def action(self) -> ui.Element:
         onward = dmc.Button(
@@ -164,8 +189,9 @@ class NetworkView(View):
             if at
         ]
         placing = f", and place {words.joined(units)}" if units else ""
+        supply = supply_of(self.project)
         return (
-            f"Lay {words.counted(len(new), 'cable')}, "
+            f"{supply.description + ' ' if supply else ''}Lay {words.counted(len(new), 'cable')}, "
             f"{words.amount(sum(line.length_m for line in new), 'm')} in all{placing}."
         )
 

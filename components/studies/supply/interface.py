@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from components.site.shared_tabs import CATALOGUE, LOADS, NODES, WEATHER
+from components.site.shared_tabs import CATALOGUE, DEMAND, LOADS, NODES, WEATHER
 from components.studies.interface import StudyInterface, Tab
 from components.studies.supply import tabs, tariff_tab
 from components.studies.supply.view import SupplyView
@@ -19,15 +19,26 @@ def _profile_uses(project: Project) -> Iterator[tuple[str | None, str]]:
 
 
 _OF_THE_GRID = ("supply.connection", "supply.tariff", "supply.weak_grid")
-_OF_THE_FUTURE = ("supply.backup", "supply.growth", "supply.ageing")
+_OF_THE_FUTURE = ("supply.backup", "supply.growth")
+SIZES = Tab("sizes", "Sizes and limits", tabs.sizes, ("supply",), summary=tabs.sizes_summary)
 SUPPLY = StudyInterface(
     tabs=(
         LOADS,
         WEATHER,
-        Tab("tariff", "Grid and tariff", tariff_tab.panel, _OF_THE_GRID, tariff_tab.refresh),
-        Tab("sizes", "Sizes and limits", tabs.sizes, ("supply",)),
-        Tab("future", "Backup and growth", tabs.future, _OF_THE_FUTURE),
+        Tab(
+            "tariff",
+            "Grid and tariff",
+            tariff_tab.panel,
+            _OF_THE_GRID,
+            tariff_tab.refresh,
+            tariff_tab.summary,
+        ),
+        SIZES,
+        Tab(
+            "future", "Backup and growth", tabs.future, _OF_THE_FUTURE, summary=tabs.future_summary
+        ),
         NODES,
+        DEMAND,
         CATALOGUE,
     ),
     views={"supply": SupplyView, "supply-backup": SupplyView},

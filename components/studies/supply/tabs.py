@@ -2,11 +2,14 @@
 
 import dash_mantine_components as dmc
 
-from components.widgets import ui
+from components.site.site_plan import is_of_customers
+from components.widgets import ui, words
 from components.widgets.fields import field_matrix, fields, fields_of
 from engine.model.project import Project
 from engine.model.supply import KINDS, SIZE_UNITS
+from engine.studies.customers import uses_classes
 from engine.studies.supply.costs import TITLES
+from engine.studies.supply.inputs import has_output, is_used
 
 
 def sizes(project: Project) -> ui.Element:
@@ -31,8 +34,36 @@ def sizes(project: Project) -> ui.Element:
         some("pv_profile", "pv_profile_kw", "wind_profile", "wind_profile_kw"),
     )
     limits = ui.card("Limits", some("budget", "most_unserved", "roof_m2", "land_m2"))
-    reserve = ui.card("Operating reserve", some("load_reserve", "renewables_reserve"))
-    return ui.columns((7, dmc.Stack([equipment, outputs])), (5, dmc.Stack([limits, reserve])))
+    reserve = ui.card(
+        "Operating reserve", some("load_reserve", "renewables_reserve", "short_peak_kw")
+    )
+    left = [equipment, outputs, ui.card("Ageing", fields_of(project, "supply.ageing"))]
+    right = [limits, reserve]
+    if is_of_customers(project):  # its demand grows as the classes say
+        later = ("second_stage_year", "fuel_price", "equipment_price")
+        right.append(ui.card("Later years", some(*(f"growth.{name}" for name in later))))
+        note = "These hold for each power house. What exists is at the largest one."
+        left.insert(0, dmc.Alert(note, py="xs"))
+    return ui.columns((7, dmc.Stack(left)), (5, dmc.Stack(right)))
+
+
+def sizes_summary(project: Project) -> str:
+    if is_of_customers(project) and not uses_classes(project):
+        return ""
+    kinds = [
+        words.in_sentence(title)
+        for kind, title in zip(KINDS[:-1], TITLES, strict=False)
+        if is_used(kind, project) and (kind not in ("pv", "wind") or has_output(kind, project))
+    ]
+    return f"It may use {words.joined(kinds) or 'no equipment'}."
+
+
+def future_summary(project: Project) -> str:
+    backup, growth = project.supply.backup, project.supply.growth
+    said = f"{backup.target_h} hours of backup" if backup.target_h else "No target for backup"
+    return said + (
+        f", and a load that changes by {growth.demand:+.1%} a year." if growth.demand else "."
+    )
 
 
 def future(project: Project) -> ui.Element:
@@ -41,8 +72,4 @@ def future(project: Project) -> ui.Element:
         ui.hint("With a grid, every design shows how long it lasts. A target sizes for it."),
         fields_of(project, "supply.backup"),
     )
-    right = [
-        ui.card("Growth", fields_of(project, "supply.growth")),
-        ui.card("Ageing", fields_of(project, "supply.ageing")),
-    ]
-    return ui.columns((5, backup), (7, dmc.Stack(right)))
+    return ui.columns((5, backup), (7, ui.card("Growth", fields_of(project, "supply.growth"))))

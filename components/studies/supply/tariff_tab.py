@@ -157,6 +157,15 @@ def refresh(project: Project) -> None:
     painting.draw(supply.tariff)
 
 
+def summary(project: Project) -> str:
+    kind, tariff = project.supply.connection.kind, project.supply.tariff
+    if kind == NO_GRID:
+        return "No grid."
+    if tariff.energy or tariff.hourly_prices:
+        return f"A {kind}, on the tariff {quoted(tariff.name or 'that you entered')}."
+    return f"A {kind} with no tariff yet, so each kWh costs the energy price."
+
+
 def _with_file(project: Project, kind: str, raw: bytes, notes: list[str]) -> Project:
     if kind == "tariff":
         return with_value(project, _TARIFF, read_tariff(raw))

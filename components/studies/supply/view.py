@@ -1,6 +1,6 @@
 """A supply design beside doing nothing: its week, its bill, its money and its backup."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from types import MappingProxyType
 
@@ -14,12 +14,16 @@ from components.server.workspace import Outcome
 from components.studies.supply import bills
 from components.widgets import charts, operation_charts, ui, words
 from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table, Tiles
-from engine.economics.money import payback_year
+from engine.economics.finance import Accounts
+from engine.model.base import revised
+from engine.model.finance import ChosenSupply, Ledger
+from engine.model.project import Project
 from engine.model.result import Design
 from engine.model.supply import LONGEST_OUTAGE_H, SIZE_UNITS
 from engine.physics import dispatch as d
 from engine.physics.grid_dispatch import GRID_KW
-from engine.studies.supply.analysis import Sensitivity, simulation_of, with_generators_of
+from engine.studies.site_load import with_load_spread
+from engine.studies.supply.analysis import Sensitivity, ledger_of, simulation_of, with_generators_of
 from engine.studies.supply.costs import TITLES
 from engine.studies.supply.inputs import BATTERY, GENSET, SupplyInputs
 from engine.studies.supply.simulation import SIZE_KEYS, Simulation, Simulator, doing_nothing
@@ -28,12 +32,32 @@ PLACE = "place"
 _TABS = {
     "kpis": "Beside doing nothing",
     "bill": "The bill",
-    "money": "Money",
+    "money": "Costs",
     "backup": "Backup",
     "sensitivity": "Sensitivity",
 }
 _NOUNS = "of PV", "of wind", "of gensets", "of battery", "of battery inverter"
 _NOT_COMPARED = (*SIZE_KEYS, "saving", "backup_gap_h")
+
+
+def sizes_in_words(sizes: Iterable[float]) -> str:
+    each = zip(sizes, SIZE_UNITS, _NOUNS, strict=True)
+    return words.joined([f"{words.amount(size, unit)} {noun}" for size, unit, noun in each if size])
+
+
+def week_chart(life: Simulation, week: str | None = None) -> charts.Figure:
+    """Of the first year."""
+    capacity_kwh = life.sizes[0, BATTERY] * life.inputs.mean_capacity
+    return operation_charts.dispatch_chart(
+        life.sizes[0],
+        d.Hours(*life.inputs.hours[0]),
+        d.Flows(*life.flows[0][:GRID_KW]),
+        capacity_kwh,
+        capacity_kwh - life.sizes[0, BATTERY] * life.inputs.usable_share,
+        "Genset",
+        week,
+        grid_kw=life.flows[0][GRID_KW],
+    )
 
 
 class SupplyView(PlantView):
@@ -66,20 +90,36 @@ class SupplyView(PlantView):
         return operation_charts.week_chooser(len(self.inputs.load_kw))
 
     def front_action(self) -> ui.Element:
-        button = dmc.Button(
-            "Place this PV and wind in the cable network",
+        return dmc.Button(
+            "Place this design in the cable network",
             id=action_id(PLACE),
             variant="light",
             size="xs",
         )
-        return button if self.inputs.per_kw.any() else None
 
     def go_on(self, action: str, choice: Choice) -> str:
         project_id, design = self.outcome.run.project_id, self.design(choice)
+
+        def placed(project: Project) -> Project:
+            project = with_load_spread(with_generators_of(project, self.project, design))
+            chosen = ChosenSupply(
+                description=self.describe(choice),
+                generators=project.generators,
+                ledger=self.ledger(choice),
+                stresses=self.demand_ledgers(choice),
+            )
+            return revised(project, chosen_supply=chosen)
+
         workspace.home().projects.change(
-            project_id, lambda project: with_generators_of(project, self.project, design)
+            project_id, placed, label="A supply chosen for the network"
         )
         return project_id
+
+    def ledger(self, choice: Choice) -> Ledger:
+        return ledger_of(self._life(choice.index), self.nothing)
+
+    def demand_ledgers(self, choice: Choice) -> dict[str, Ledger]:
+        return self._sensitivity.ledgers(self._life(choice.index))
 
     def choices(self, marks: Mapping[str, int]) -> Table:
         named = {name: self.outcome.result.designs[at] for name, at in marks.items()}
@@ -87,16 +127,7 @@ class SupplyView(PlantView):
 
     def describe(self, choice: Choice) -> str:
         life = self._life(choice.index)
-        first, *later = (
-            words.joined(
-                [
-                    f"{words.amount(size, unit)} {noun}"
-                    for size, unit, noun in zip(sizes, SIZE_UNITS, _NOUNS, strict=True)
-                    if size
-                ]
-            )
-            for sizes in life.candidate.bought
-        )
+        first, *later = map(sizes_in_words, life.candidate.bought)
         text = f"Build {first or 'nothing'}{' now' * any(later)}."
         if any(later):
             text += f" After {words.counted(life.life.stage_starts[1], 'year')}, add {later[0]}."
@@ -109,23 +140,16 @@ class SupplyView(PlantView):
         amount, years = words.amount(abs(saved), self.currency), life.life.length
         if saved < 0:
             return f"Over {years} years it costs {amount} more than {self.nothing_is}."
-        year = payback_year(self.nothing.paid - life.paid)
+        # As under Finance, where a plant with no grid is paid for by its sales.
+        finance = self.project.finance if self.inputs.has_grid else None
+        ledger, economics = ledger_of(life, self.nothing), self.project.economics
+        year = finance and Accounts(ledger, finance, economics).payback_years
         pays = f", and pays back in {words.number(round(year, 1))} years" if year else ""
         return f"Over {years} years it saves {amount} against {self.nothing_is}{pays}."
 
     def headline(self, choice: Choice) -> Headline:
         design, life = self.design(choice), self._life(choice.index)
-        capacity_kwh = life.sizes[0, BATTERY] * self.inputs.mean_capacity
-        chart = operation_charts.dispatch_chart(
-            life.sizes[0],
-            d.Hours(*self.inputs.hours[0]),
-            d.Flows(*life.flows[0][:GRID_KW]),
-            capacity_kwh,
-            capacity_kwh - life.sizes[0, BATTERY] * self.inputs.usable_share,
-            "Genset",
-            choice.options.get("week"),
-            grid_kw=life.flows[0][GRID_KW],
-        )
+        chart = week_chart(life, choice.options.get("week"))
         keys = ["investment", "lifetime_cost", "lcoe_per_kwh", "co2_t"]
         tiles = dict(self.tiles_of(design, *keys).figures)
         if self.inputs.may_be_short:
@@ -189,7 +213,7 @@ class SupplyView(PlantView):
                 Panel("The bill by month", [chart], 7),
             ]
         if tab == "money":
-            return self.money_panels(life.cash_flows, choice, is_sold=not self.inputs.has_grid)
+            return self.money_panels(life.cash_flows, choice)
         if tab == "backup":
             return self._backup(life)
         return self.sensitivity_panels(self._sensitivity.figures(life))

@@ -1,13 +1,17 @@
 """The builder's lists under a planner's headings, for the page and for spreadsheets."""
 
+from collections.abc import Sequence
+
 from components.widgets.blocks import Table, heading
 from engine.studies.study import Columns
 from engine.studies.village.lists import Lists
 
+Bought = tuple[str, float, str, float]  # name, quantity, unit and price
 # By the key of a column: its heading, and its number format.
 _COLUMNS: dict[str, tuple[str, str | None]] = {
     "pole": ("Pole", None),
     "building": ("Building", None),
+    "class": ("Class", None),
     "latitude": ("Latitude", ".7f"),
     "longitude": ("Longitude", ".7f"),
     "x_m": ("East, m", ",.2f"),
@@ -51,13 +55,13 @@ def table_of(columns: Columns, is_sortable: bool = True) -> Table:
     return Table(headings, rows, is_sortable=is_sortable)
 
 
-def bill_of_quantities(lists: Lists, currency: str) -> Table:
-    items = lists.bill()
-    costs = [round(item.quantity * item.price, 2) for item in items]
+def bill_of_quantities(lists: Lists, currency: str, more: Sequence[Bought] = ()) -> Table:
+    items: list[Bought] = [*lists.bill(), *more]
+    costs = [round(quantity * price, 2) for _, quantity, _, price in items]
     rows = [[*item, cost] for item, cost in zip(items, costs, strict=True)]
     columns = {
         "Item": None,
-        "Quantity": ",d",
+        "Quantity": ",.8g",
         "Unit": None,
         heading("Price", currency): ",.2f",
         heading("Cost", currency): ",.2f",

@@ -37,6 +37,20 @@ def rules(project: Project) -> ui.Element:
     return ui.columns((6, dmc.Stack(left)), (6, dmc.Stack(right)), (12, conductors))
 
 
+def rules_summary(project: Project) -> str:
+    own = project.village
+    houses = words.counted(own.most_power_houses, "power house")
+    return (
+        f"Spans of at most {own.longest_span_m:g} m, a voltage drop of at most "
+        f"{100 * own.voltage_drop:.3g}%, and up to {houses}."
+    )
+
+
+def pinned_summary(project: Project) -> str:
+    counts = len(project.village.pinned), len(project.village.existing_spans)
+    return f"{words.counts(counts, ('pinned pole', 'existing span'))}." * any(counts)
+
+
 def pinned(project: Project) -> ui.Element:
     names = list(dict.fromkeys(conductor.name for conductor in project.village.conductors))
     imported = ui.card(

@@ -1,6 +1,6 @@
 """A village design in figures and lists: its connections, voltages, and what the builder needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from types import MappingProxyType
 
@@ -14,13 +14,14 @@ from components.server.workspace import Outcome
 from components.studies.village import edit_tools
 from components.studies.village.drawing import design_map, voltage_profile
 from components.studies.village.map_sheets import sheets_html
-from components.studies.village.tables import bill_of_quantities, table_of
+from components.studies.village.tables import Bought, bill_of_quantities, table_of
 from components.widgets import charts, ui, words
 from components.widgets.blocks import Chart, Note, Panel, Table, cost_table, heading
 from engine.model.base import validated
 from engine.model.edits import with_value
 from engine.model.project import Project
 from engine.model.result import Design
+from engine.studies.registry import STUDIES
 from engine.studies.village.analysis import Layout
 from engine.studies.village.editing import Draft, Editor, PoleEdit, own_result, pins_after
 from engine.studies.village.inputs import VillageInputs
@@ -38,7 +39,7 @@ _WITHIN_ROUNDING = 1.001
 
 
 class VillageView(View):
-    tabs = _TABS
+    tabs: Mapping[str, str] = _TABS
     tabs_not_reported = ("poles", "customers")
     onward_pages = MappingProxyType({edit_tools.SAVE: "runs/latest"})
     is_zoomed_by_wheel = True
@@ -54,8 +55,12 @@ class VillageView(View):
             return self.editor.edited(self._drafts(index, edits[:-1]), edits[-1])
         return self.editor.draft(Layout.of(self.inputs, self.outcome.result.designs[index]))
 
+    @staticmethod
+    def edits(choice: Choice) -> tuple[PoleEdit, ...]:
+        return tuple(validated(PoleEdit, edit) for edit in choice.edits)
+
     def draft(self, choice: Choice) -> Draft:
-        return self._drafts(choice.index, tuple(validated(PoleEdit, e) for e in choice.edits))
+        return self._drafts(choice.index, self.edits(choice))
 
     def design(self, choice: Choice) -> Design:
         """With the planner's changes, if any."""
@@ -77,7 +82,8 @@ class VillageView(View):
         if action == edit_tools.SAVE:
             title = f"My design, from design {choice.index + 1} of run {run.number}"
             inputs = pinned(self.project)
-            result = own_result(self.outcome.result, inputs, draft.analysis.layout)
+            fingerprint = STUDIES["village"].fingerprint(inputs)
+            result = own_result(self.outcome.result, self.design(choice), fingerprint)
             home.runs.add_finished(run.project_id, inputs, title, result)
         else:
             project = pinned(home.projects.get(run.project_id))
@@ -131,7 +137,7 @@ class VillageView(View):
                 what = "connection" if count == 1 else f"{count:,} connections"
                 each = " each" * (count > 1)
                 sentences.append(
-                    f"{start} {what} {verb} {words.amount(cost, self.currency)}{each}."
+                    f"{start} {what} {verb} {words.amount(cost, self.currency)}{each} in lines."
                 )
         return " ".join(sentences)
 
@@ -183,11 +189,12 @@ class VillageView(View):
                 *self._step_panels(choice),
             ]
         if tab == "voltage":
+            more = "raise the customers' peak"
+            more = "size the lines for a later year" if self.inputs.has_class.all() else more
             note = Note(
                 "Room to grow is the share by which all of a feeder's loads can rise before its "
                 "voltage drop or a current reaches the limit. The search uses nearly all of it: "
-                "to plan for growth, raise the customers' peak. Peaks are summed without "
-                "coincidence."
+                f"to plan for growth, {more}. Peaks are summed without coincidence."
             )
             return [
                 Panel("Voltage along the worst path", [Chart(voltage_profile(lists))], 12),
@@ -195,7 +202,8 @@ class VillageView(View):
             ]
         if tab == "materials":
             bill = self.materials(choice)
-            extra = (bill.total or [0])[-1] - self.design(choice).value("network_investment")
+            kpis = self.design(choice).kpis or {}
+            extra = (bill.total or [0])[-1] - kpis.get("investment", kpis["network_investment"])
             note = Note(
                 f"Conductors include {100 * self.project.village.sag_allowance:.3g}% for sag and "
                 "joints, and lengths are rounded up. That adds "
@@ -234,8 +242,12 @@ class VillageView(View):
     def search_panels(self) -> list[Panel]:
         return search_charts.larvae_panels(self.outcome.result)
 
+    def more_materials(self, choice: Choice) -> list[Bought]:
+        """Beside the network's."""
+        return []
+
     def materials(self, choice: Choice) -> Table:
-        return bill_of_quantities(self.lists(choice), self.currency)
+        return bill_of_quantities(self.lists(choice), self.currency, self.more_materials(choice))
 
     def files(self, choice: Choice) -> dict[str, Callable[[], bytes]]:
         subtitle = f"Design {choice.index + 1} of run {self.outcome.run.number}."

@@ -1,23 +1,23 @@
-"""One supply design in detail: its tables, its sensitivity, and its way into the cable network."""
+"""One supply design: its tables, money and sensitivity, and its way into the cable network."""
 
 import math
 from dataclasses import replace
 
-from engine.errors import InputError
 from engine.model.base import revised
 from engine.model.edits import value_at, with_values
 from engine.model.equipment import Generator
+from engine.model.finance import Ledger
 from engine.model.project import Project
 from engine.model.result import Design
 from engine.model.series import Series
 from engine.physics import dispatch as d
 from engine.physics.grid_dispatch import GRID_KW
-from engine.studies.plant_kpis import CHANGES
-from engine.studies.site_load import loads_of
+from engine.studies.plant_kpis import CHANGES, DEMAND_STRESSES, plant_ledger
+from engine.studies.site_load import loads_of, paying_customers
 from engine.studies.study import Columns, Exports
 from engine.studies.supply.costs import TITLES
 from engine.studies.supply.inputs import PV, WIND, SupplyInputs
-from engine.studies.supply.simulation import Candidate, Simulation, Simulator
+from engine.studies.supply.simulation import Candidate, Simulation, Simulator, doing_nothing
 
 _PLACED_UNITS = 8  # where no unit size is given
 _MOST_PLACED_UNITS = 100
@@ -25,6 +25,21 @@ _MOST_PLACED_UNITS = 100
 
 def simulation_of(simulator: Simulator, design: Design) -> Simulation:
     return Simulation(simulator, Candidate.of(simulator.inputs, design))
+
+
+def ledger_of(life: Simulation, nothing: Simulation) -> Ledger:
+    """With a grid, the plant earns what it saves against `nothing`. With none, it sells."""
+    flows, inputs = dict(life.cash_flows), life.inputs
+    unserved_share = life.unserved_kwh / life.mean(life.load_kwh) if inputs.may_be_short else None
+    if inputs.has_grid:
+        saved = nothing.paid - flows.pop("Grid")
+        return plant_ledger(flows, saved=saved.tolist(), unserved_share=unserved_share)
+    return plant_ledger(
+        flows,
+        sold_kwh=life.served_kwh.tolist(),
+        unserved_share=unserved_share,
+        **paying_customers(inputs.project),
+    )
 
 
 def _tables(project: Project, design: Design) -> dict[str, Columns]:
@@ -66,6 +81,16 @@ class Sensitivity:
         export_kw = float(inputs.limits_kw(inputs.is_down)[1].max())
         self._by_demand = [with_demand(1 + change) for change in CHANGES]
 
+    def _at(self, change: int, life: Simulation) -> Simulation:
+        # A new simulator, since pages are served by several threads.
+        simulator = Simulator(self._by_demand[change].inputs)
+        return Simulation(simulator, simulator.tuned(replace(life.candidate, caps_kw=None)))
+
+    def ledgers(self, life: Simulation) -> dict[str, Ledger]:
+        """With low and high demand."""
+        lives = {name: self._at(at, life) for name, at in DEMAND_STRESSES.items()}
+        return {name: ledger_of(own, doing_nothing(own.simulator)) for name, own in lives.items()}
+
     def figures(self, life: Simulation) -> dict[str, list[dict[str, float]]]:
         def key_figures(own: Simulation, more: float = 0) -> dict[str, float]:
             served_kwh = own.life.spread(own.load_kwh - own.totals[:, d.UNSERVED_KWH])
@@ -85,13 +110,7 @@ class Sensitivity:
             name: sum(float(life.cash_flows[item] @ life.life.discount) for item in own)
             for name, own in items.items()
         }
-        untuned = replace(life.candidate, caps_kw=None)
-        # A new simulator for each, since pages are served by several threads.
-        simulators = [Simulator(simulator.inputs) for simulator in self._by_demand]
-        by_demand = [
-            Simulation(simulator, simulator.tuned(untuned)) if change else life
-            for simulator, change in zip(simulators, CHANGES, strict=True)
-        ]
+        by_demand = [self._at(at, life) if change else life for at, change in enumerate(CHANGES)]
         return {
             name: [key_figures(life, change * own) for change in CHANGES]
             for name, own in worth.items()
@@ -116,6 +135,4 @@ def with_generators_of(project: Project, inputs: Project, design: Design) -> Pro
             profiles[placed] = revised(given, power_kw=power_kw, role="output")
             generator = revised(generator, source="profile", profile=placed)
         generators.append(generator)
-    if not generators:
-        raise InputError("This design has no PV or wind to place. Choose another.")
     return revised(project.for_study("network"), generators=generators, profiles=profiles)

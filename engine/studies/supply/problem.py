@@ -14,7 +14,9 @@ from engine.studies.supply.simulation import Candidate, Simulation, Simulator
 
 LANES = 2  # a fixed count, so that no result depends on the cores
 BACKUP_LEVEL, STOP_AT = -2, -1  # the genes after the sizes
-_DIGITS, _TRIFLE, _LEAST_STOP = 3, 0.002, 0.1
+_DIGITS, _LEAST_STOP = 3, 0.1
+# By kind, of its usual size: less is not bought. No wind turbine is as small as a PV panel.
+_TRIFLE = np.array([0.002, 0.03, 0.002, 0.002, 0.002])
 _BACKUP_STEPS = 0.125, 0.25, 0.5, 0.75, 1, 1.5, 2  # of the target
 
 
@@ -79,9 +81,19 @@ class SupplyProblem(Problem):
             bought[0] *= min(1, budget / max(bought[0] @ inputs.price + land, 1e-12))
         return bought
 
+    def _peak_lacking_kw(self, bought: Floats) -> float:
+        inputs, sizes = self.inputs, self.inputs.existing + bought[0]
+        inverter_kw = min(sizes[INVERTER], sizes[BATTERY] * inputs.supply.most_kw_per_kwh)
+        lacking_kw = inputs.supply.short_peak_kw - inverter_kw - sizes[GENSET]
+        return 0.0 if inputs.has_grid else max(float(lacking_kw), 0.0)
+
     def _repaired(self, genes: Floats) -> Floats:
-        inputs = self.inputs
-        wanted = self._fitted(genes[:BACKUP_LEVEL].reshape(self.stages, len(KINDS)))
+        inputs, wanted = self.inputs, genes[:BACKUP_LEVEL].reshape(self.stages, len(KINDS)).copy()
+        if lacking_kw := self._peak_lacking_kw(wanted):
+            kind = GENSET if inputs.most[GENSET] else INVERTER
+            wanted[0, kind] += lacking_kw + inputs.unit_size[kind] / 2
+            wanted[0, kind] *= 1.005  # so that rounding does not take it back
+        wanted = self._fitted(wanted)
         bought = self._rounded(wanted, is_down=False)
         if not np.allclose(self._fitted(bought), bought, rtol=1e-12, atol=0):
             bought = self._rounded(wanted, is_down=True)
@@ -106,7 +118,11 @@ class SupplyProblem(Problem):
         life = Simulation(simulator, candidate)
         shares = life.survival(int(self.backup_h[-1])) if self.target_h else np.ones(1)
         survived_h = hours_survived(shares, self.inputs.supply.backup.target_share)
-        figures = life.lifetime_cost, float(life.co2_t.sum()), life.unserved_kwh, life.short_share
+        short_share = life.short_share
+        if lacking_kw := self._peak_lacking_kw(candidate.bought):
+            supply = self.inputs.supply
+            short_share = max(short_share, supply.most_unserved + lacking_kw / supply.short_peak_kw)
+        figures = life.lifetime_cost, float(life.co2_t.sum()), life.unserved_kwh, short_share
         return Trial(candidate, *figures, survived_h, shares[self.backup_h])
 
     def evaluate(self, genomes: Genomes) -> tuple[Floats, Floats]:

@@ -58,6 +58,8 @@ class SupplySearch:
         self._elites = np.empty((len(self.aims.co2_weight), 0), int)
         self._scores = np.empty(self._elites.shape)
         self._is_linear = False
+        slower = 24 if self.inputs.has_caps else 48 if self.inputs.has_grid else 100
+        self.batch = slower if self.is_rough else 4  # designs in a generation
 
     def _aims(self) -> Aims:
         problem, most = self.problem, self.inputs.supply.most_unserved
@@ -177,16 +179,7 @@ class SupplySearch:
         return [trials[row.argmin()] for row in worth if np.isfinite(row.min())]
 
     def step(self) -> dict[str, int]:
-        rng, aims = self.rng, len(self.aims.co2_weight)
-        count = (
-            4
-            if not self.is_rough
-            else 24
-            if self.inputs.has_caps
-            else 48
-            if self.inputs.has_grid
-            else 100
-        )
+        rng, aims, count = self.rng, len(self.aims.co2_weight), self.batch
         aim = rng.integers(aims, size=count) * (rng.random(count) > _CHEAPEST_SHARE)
         size = self._elites.shape[1]
         ranks = np.column_stack(

@@ -191,6 +191,11 @@ class Simulation:
             "CO₂": self.co2_t * project.economics.co2_price_per_t,
         }
 
+    @property
+    def served_kwh(self) -> Floats:
+        """By year of the project."""
+        return self.life.spread(self.load_kwh - self.totals[:, d.UNSERVED_KWH])
+
     @cached_property
     def paid(self) -> Floats:
         return np.sum(list(self.cash_flows.values()), axis=0)
@@ -240,7 +245,6 @@ class Simulation:
         inputs, bought = self.inputs, self.candidate.bought
         yearly = self.life.spread(self.totals.T).sum(axis=1) / self.life.length
         load_kwh, renewable_kw = self.mean(self.load_kwh), self.sizes[0, :GENSET].sum()
-        served_kwh = self.life.spread(self.load_kwh - self.totals[:, d.UNSERVED_KWH])
         rate = inputs.project.economics.discount_rate
         grid_kw = np.array([flows[gd.GRID_KW] for flows in self.flows])
         burnt_kw = np.array([flows[0] + flows[2] for flows in self.flows]) + grid_kw.clip(min=0)
@@ -257,7 +261,7 @@ class Simulation:
             "saifi": yearly[d.SHORTAGES],
             "spilled_kwh": yearly[d.SPILLED_KWH],
             "lifetime_cost": self.lifetime_cost,
-            "lcoe_per_kwh": levelised_cost(self.paid, served_kwh, rate),
+            "lcoe_per_kwh": levelised_cost(self.paid, self.served_kwh, rate),
             "co2_t": self.co2_t.sum(),
             "load_kwh": load_kwh,
             "served_kwh": load_kwh - self.unserved_kwh,
@@ -298,7 +302,10 @@ def doing_nothing(simulator: Simulator) -> Simulation:
     inputs = simulator.inputs
     bought = np.zeros((len(inputs.life.stage_starts), len(KINDS)))
     if not inputs.has_grid:
-        wanted_kw = inputs.peak_kw * (1 + inputs.supply.load_reserve) - inputs.existing[GENSET]
+        peak_kw = max(
+            inputs.peak_kw * (1 + inputs.supply.load_reserve), inputs.supply.short_peak_kw
+        )
+        wanted_kw = peak_kw - inputs.existing[GENSET]
         unit_kw = inputs.unit_size[GENSET]
         wanted_kw = math.ceil(wanted_kw / unit_kw) * unit_kw if unit_kw else wanted_kw
         bought[0, GENSET] = max(wanted_kw, inputs.supply.smallest_genset_kw) * (wanted_kw > 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.model.project import Project
+from engine.physics.demand import uptake
 
 _LONGEST_STRAIGHT_YEARS = 8  # with growth, a longer stage also has its middle year simulated
 
@@ -32,6 +33,8 @@ class Life:
             (1.0 + rate) ** (numbers - 1).clip(0)
             for rate in (growth.demand, growth.grid_price, growth.fuel_price)
         )
+        demand = demand * uptake(growth.first_uptake, growth.uptake_years, self.length)
+        self.demand, is_growing = demand, bool(np.ptp(demand))
         self.equipment_price = (1.0 + growth.equipment_price) ** numbers
         age = (numbers - 1).clip(0, project.equipment.pv.life_years - 1)
         pv_output = (1.0 - project.supply.ageing.pv_loss_per_year) ** age
@@ -41,11 +44,16 @@ class Life:
             end = [*self.stage_starts[1:], self.length][stage]
             own, picked = (numbers > start) & (numbers <= end), [start + 1]
             # The worst year matters only if the supply can fall short.
-            if growth.demand or (may_be_short and np.ptp(pv_output[own])):
-                has_middle = bool(growth.demand) and end - start > _LONGEST_STRAIGHT_YEARS
+            if is_growing or (may_be_short and np.ptp(pv_output[own])):
+                has_middle = is_growing and end - start > _LONGEST_STRAIGHT_YEARS
                 picked = sorted({start + 1, end, *[(start + 1 + end) // 2] * has_middle})
+                # Where demand falls after its uptake, its peak lies in between.
+                if (most := int((demand * own).argmax())) not in picked and (
+                    demand[most] > demand[picked].max()
+                ):
+                    picked = sorted([*picked, most])
             mean_output = np.average(pv_output[own], weights=self.discount[own])
-            along = demand if growth.demand else numbers
+            along = demand + 1e-9 * numbers  # years of equal demand differ by their PV
             order = np.argsort(along[picked])
             for at, number in enumerate(picked):
                 output = pv_output[number] if picked[1:] else mean_output

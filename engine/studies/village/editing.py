@@ -13,8 +13,7 @@ from engine import __version__
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.model.base import Model, revised, setting
-from engine.model.project import Project
-from engine.model.result import BY_HAND, Compromise, History, Result, front_of
+from engine.model.result import BY_HAND, Compromise, Design, History, Result, front_of
 from engine.model.site import FARTHEST_M
 from engine.model.village import PinnedPole
 from engine.search.metrics import front_metrics
@@ -24,7 +23,6 @@ from engine.studies.village.inputs import VillageInputs
 from engine.studies.village.search.genome import cheapest_conductors
 from engine.studies.village.search.network import Rules
 from engine.studies.village.search.rules import rules_of
-from engine.studies.village.study import VILLAGE
 
 
 class PoleEdit(Model):
@@ -195,9 +193,8 @@ def pins_after(
     return list((kept | new).values())
 
 
-def own_result(source: Result, project: Project, layout: Layout) -> Result:
-    """An edited design alone, for a project that has its pins."""
-    design = Analysis(VillageInputs(project), layout).design()
+def own_result(source: Result, design: Design, fingerprint: str) -> Result:
+    """An edited design alone. The fingerprint is of a project that has its pins."""
     return source.model_copy(
         update={
             "algorithm": BY_HAND,
@@ -205,7 +202,7 @@ def own_result(source: Result, project: Project, layout: Layout) -> Result:
             "seconds": 0.0,
             "stopped_early": False,
             "version": __version__,
-            "fingerprint": VILLAGE.fingerprint(project),
+            "fingerprint": fingerprint,
             "compromise": Compromise(max_min=0, topsis=0),
             "metrics": front_metrics(front_of([design])),
             "designs": (design,),

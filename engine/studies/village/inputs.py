@@ -16,6 +16,7 @@ from engine.model.project import Project
 from engine.model.site import Node, Site, building_rows
 from engine.physics import low_voltage
 from engine.readers.maps.positions import in_degrees, in_metres
+from engine.studies.customers import Customers, class_faults, uses_classes
 
 Shapes = NDArray[Any]
 POLE_CLEARANCE_M = 1.0
@@ -36,15 +37,15 @@ class VillageInputs:
         self.project, self.rules = project, project.village
         rules, site = self.rules, project.site
         self.buildings = [site.nodes[row] for row in building_rows(site)]
-        nodes, usual = self.buildings, rules.customer
+        nodes = self.buildings
         self.centres_m = np.array([(n.x_m, n.y_m) for n in nodes], float).reshape(-1, 2)
         self.is_never = np.array([n.left_out for n in nodes], bool)
-        self.is_must = np.array([n.must_connect for n in nodes], bool) & ~self.is_never
-        self.peak_kw = np.array([n.peak_kw or usual.peak_kw for n in nodes])
-        shares = [usual.coincidence if n.coincidence is None else n.coincidence for n in nodes]
-        self.coincident_kw, self.diverse_kw2 = low_voltage.load_terms(
-            self.peak_kw, np.array(shares)
-        )
+        self.customers = Customers(project)
+        usuals = self._usuals()
+        self.is_must = (np.array([n.must_connect for n in nodes]) + usuals[2] > 0) & ~self.is_never
+        own = np.array([(n.peak_kw, n.coincidence) for n in nodes], float).reshape(-1, 2).T
+        self.peak_kw, shares = np.where(np.isnan(own), usuals[:2], own)
+        self.coincident_kw, self.diverse_kw2 = low_voltage.load_terms(self.peak_kw, shares)
         supply = rules.voltage_v, rules.power_factor
         conductors = rules.conductors
         self.conductor_index = {c.name: at for at, c in enumerate(conductors)}
@@ -60,6 +61,28 @@ class VillageInputs:
         )
         self.most_kw = np.array([c.ampacity_a for c in conductors]) / self.amps_per_kw
         self.pinned_m = np.array([(p.x_m, p.y_m) for p in rules.pinned], float).reshape(-1, 2)
+
+    @cached_property
+    def has_class(self) -> Bools:
+        named = np.array([bool(node.customer_class) for node in self.buildings], bool)
+        return (named | uses_classes(self.project)) & bool(self.customers.classes)
+
+    def class_column(self) -> dict[str, list[str | None]]:
+        """For a list of the buildings; empty if none has a class."""
+        if not self.has_class.any():
+            return {}
+        both = zip(self.customers.class_of.tolist(), self.has_class, strict=True)
+        return {"class": [self.customers.classes[at].name if has else None for at, has in both]}
+
+    def _usuals(self) -> Floats:
+        """(3, building): peak, coincidence, and 1 for a must, where it has none of its own."""
+        usual, customers = self.rules.customer, self.customers
+        found = np.tile([[usual.peak_kw], [usual.coincidence], [0]], len(self.buildings))
+        if (has_class := self.has_class).any():
+            must = [own.must_connect for own in customers.classes]
+            by_class = np.array([*customers.design_peaks(), must])
+            found[:, has_class] = by_class[:, customers.class_of[has_class]]
+        return found
 
     @cached_property
     def cost_per_kw_lost(self) -> float:
@@ -133,7 +156,7 @@ def _near(shapes: shapely.STRtree, points_m: Floats, distance_m: float) -> Bools
 
 
 def village_faults(project: Project) -> list[Fault]:
-    faults = [*_building_faults(project.site), *_name_faults(project)]
+    faults = [*_building_faults(project.site), *_name_faults(project), *class_faults(project)]
     return faults or list(_pin_faults(project))
 
 

@@ -95,6 +95,7 @@ class Lists:
         drops_m = zip(self.analysis.drop_m.round(1).tolist(), self.layout.drops, strict=True)
         return {
             "building": [node.name for node in self.inputs.buildings],
+            **self.inputs.class_column(),
             **self._positions(self.inputs.centres_m),
             "pole": _names(self.layout.drops),
             "phase": _phase_names(self.phases.of_building),

@@ -50,7 +50,7 @@ def test_real_villages_pass_the_independent_check(
 
 
 def test_the_example_holds_its_voltage_in_an_unbalanced_flow():
-    project = read_case(example_path("village")).project
+    project = changed(read_case(example_path("village")).project, weather=None)
     assert "assumed" in project.credit and "OpenStreetMap" in project.credit
     worst = {}
     for allows in (True, False):
