@@ -11,6 +11,7 @@ from engine.model.edits import own_figures
 from engine.model.presets import Default, sharing_values
 from engine.model.project import Project
 from engine.model.search import SearchSettings
+from engine.model.supply import WEAK_GRID
 from engine.studies.registry import STUDIES
 
 _WORDS = {
@@ -55,6 +56,7 @@ def input_settings(project: Project, has_accounts: bool = False) -> Iterator[tup
     if is_village and not has_accounts:  # the network alone
         parts = [part for part in parts if part in ("site", "village", "economics")]
     unread = _NOT_OF_A_VILLAGE if is_village else ("Finance, village",)
+    unread += ("Supply, weak grid",) * (project.supply.connection.kind != WEAK_GRID)
     currency, only = project.economics.currency, (*parts, *["finance"] * has_accounts)
     found = _flattened(project, "", currency, only, partial(source_of, project))
     yield from ((title, value) for title, value in found if not title.startswith(unread))

@@ -45,7 +45,7 @@ def _rows_panel(title: str, rows: tuple[Model, ...], currency: str) -> Panel:
         if info.title
         and name not in ("x", "y")
         and any(getattr(row, name) != info.default for row in rows)
-    }
+    } or {name: info for name, info in type(rows[0]).model_fields.items() if info.title}
     groups = [list(fields)]
     if len(fields) > _MOST_COLUMNS:
         first, *others = fields

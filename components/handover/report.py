@@ -17,9 +17,9 @@ from components.results.view import Choice, View
 from components.results.views import view_of
 from components.server import plain_pages, workspace
 from components.server.workspace import SECOND_FRONT, Outcome
-from components.site.site_plan import is_of_customers, site_plan
+from components.site.site_plan import base_map, is_of_customers, plan_figure
 from components.widgets import words
-from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table
+from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table, Tiles
 from components.widgets.charts import Figure
 from components.workshop import findings
 from components.workshop.house import house_panel
@@ -116,7 +116,16 @@ def _site_map(outcome: Outcome) -> Chart | None:
     is_drawn = "cables" in STUDIES[project.study].parts or is_of_customers(project)
     if is_drawn or project.grid.buses or not any(node.outline_m for node in project.site.nodes):
         return None
-    return _cover(site_plan(project, *drawing_positions_m(project.site)))
+    return _cover(
+        plan_figure([], *drawing_positions_m(project.site), base_map(project.site, is_faint=True))
+    )
+
+
+def _with_investment(tiles: Tiles, view: View, choice: Choice) -> Tiles:
+    total = view.materials(choice).total or [""]
+    if total[0] != "Investment":
+        return tiles
+    return Tiles({"Investment": words.amount(total[-1], view.currency), **tiles.figures})
 
 
 def _cover(figure: Figure) -> Chart:
@@ -207,7 +216,7 @@ def report_html(outcome: Outcome, index: int) -> str:
         "report.html",
         title=project.name,
         subtitle=" · ".join(filter(None, [project.place and isolated(project.place), when])),
-        tiles=money.tiles() if money else headline.tiles,
+        tiles=money.tiles() if money else _with_investment(headline.tiles, view, choice),
         cover=site_map or drawing,
         what=what,
         for_whom=view.serves(choice),

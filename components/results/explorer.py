@@ -160,6 +160,9 @@ def marked_front(
         "y": 1,
         "yanchor": "top",
     }
+    across, up = plane.x.shown(points[:, 0]), plane.y.shown(points[:, 1])
+    if up[across.argmax()] > up[across.argmin()]:  # a rising front leaves the other corner free
+        legend |= {"x": 0.01, "xanchor": "left"}
     if shade_key:
         shade, legend = measures[shade_key], {}
         title = {

@@ -87,13 +87,15 @@ class Money:
             return "Nothing is bought, so there is no return."
         if self.is_sold:
             tariff = self._sum(own.tariff, "/kWh")
+            if own.finance.tariff_per_kwh is None:
+                tariff = f"the energy price of {tariff}, since no tariff is set"
             said.append(f"At {tariff}, sales cover {own.covered_share:.0%} of the lifetime cost.")
         if own.grant:
             said.append(f"The figures include a grant of {self._sum(own.grant)}.")
         if own.npv >= -1e-6 * own.investment:
             said.append("It earns the required return.")
         elif own.needed_grant > own.investment:
-            said.append("It would not pay even if a grant gave the whole investment.")
+            said.append("A grant of the whole investment would not be enough to make it pay.")
         else:
             share = own.needed_grant / own.investment
             said.append(

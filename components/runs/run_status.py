@@ -28,7 +28,7 @@ _BADGES = {
 
 def badge(run: Run) -> dmc.Badge:
     label, color = _BADGES[Status(run.status)]
-    look = {"className": None if run.is_over else "live", "miw": "fit-content"}
+    look = {"className": None if run.is_over else "live", "miw": "max-content"}
     return dmc.Badge(label, color=color, variant="light", tt="none", **look)
 
 

@@ -143,10 +143,9 @@ def show_reading(
         return None, True, "none", ""
     file, project, reading = files[0], workspace.home().projects.get(project_id), None
     try:
-        found = _reading(file, project, values, roles)
-        if isinstance(found, Tariff):
-            return preview.of_tariff(found, project), False, "none", ""
-        reading = found
+        reading = _reading(file, project, values, roles)
+        if isinstance(reading, Tariff):
+            return preview.of_tariff(reading, project), False, "none", ""
         if isinstance(reading, GridReading):
             return grid_editor.preview(reading, project), False, "none", ""
         if isinstance(reading, SiteReading):
@@ -328,7 +327,8 @@ def finish(
     for file in done:  # only now, because a request that cannot be stored comes again
         uploads.discard(file["token"])
     if saved:
-        ui.notify(f"Saved: {words.names(saved)}.")
+        side = "right" if done == files else "left"  # clear of the dialog's buttons
+        ui.notify(f"Saved: {words.names(saved)}.", position=f"bottom-{side}")
     show(files[len(done) :])
     if tab == "tariff" and saved and done == files:  # every field there may have changed
         ui.redraw()

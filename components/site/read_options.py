@@ -12,6 +12,7 @@ from components.widgets.fields import choices_of, titled
 from engine.errors import InputError
 from engine.model.base import is_numeric
 from engine.model.project import Project
+from engine.model.tariff import Tariff
 from engine.readers.files import AnyReading
 from engine.readers.grids.grid_reading import GridReading
 from engine.readers.maps.site_reading import SiteReading
@@ -19,6 +20,7 @@ from engine.readers.options import ReadOptions
 
 _OF_SERIES = ("unit", "step_min", "stamps", "time_zone", "site_utc_offset_h", "date_order")
 _OF_MAPS = ("crs", "clip", "smallest_building_m2")
+_FIELDS = "import-options"
 _OF_TABLES = ("decimal", "sheet")
 _OPTIONS = (*_OF_SERIES, "coordinates", *_OF_TABLES, *_OF_MAPS)
 
@@ -42,7 +44,7 @@ def option_fields() -> ui.Element:
             html.Div(widget, title=info.description, id={"type": "import-option-box", "name": name})
         )
     grid = dmc.SimpleGrid(inputs, cols={"base": 2, "sm": 4}, spacing="xs", verticalSpacing=4)
-    return dmc.Stack([dmc.Text("Correct the reading", size="sm", fw=600), grid], gap=2)
+    return dmc.Stack([dmc.Text("Correct the reading", size="sm", fw=600), grid], gap=2, id=_FIELDS)
 
 
 def clear() -> None:
@@ -71,7 +73,7 @@ def options_of(
         ) from None
 
 
-def show_found(reading: AnyReading | None) -> None:
+def show_found(reading: AnyReading | Tariff | None) -> None:
     """What was found stands, in grey, in each field that applies and is empty."""
     found: dict[str, object] = {}
     hidden: tuple[str, ...] = ()
@@ -81,7 +83,7 @@ def show_found(reading: AnyReading | None) -> None:
         hidden = (*_OF_SERIES, *_OF_TABLES * bool(reading.layers and reading.row_word != "Line"))
     elif isinstance(reading, GridReading):
         hidden = (*_OF_SERIES, "coordinates", *_OF_MAPS)
-    elif reading:
+    elif reading and not isinstance(reading, Tariff):
         offset_h = reading.station.utc_offset_h
         hidden = ("coordinates", *_OF_MAPS, *([] if reading.unit else ["unit"]))
         found = {
@@ -91,6 +93,7 @@ def show_found(reading: AnyReading | None) -> None:
             "time_zone": reading.time_zone,
             "site_utc_offset_h": None if offset_h is None else f"{offset_h:g}",
         }
+    set_props(_FIELDS, {"display": "none" if isinstance(reading, Tariff) else None})
     for name in _OPTIONS:
         set_props(option_id(name), {"placeholder": str(found.get(name) or "As found")})
         set_props({"type": "import-option-box", "name": name}, {"hidden": name in hidden})

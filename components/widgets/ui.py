@@ -41,12 +41,13 @@ def keep_in_address(tabs_id: str) -> None:
     )
 
 
-def notify(message: str, color: str = "reef") -> None:
+def notify(message: str, color: str = "reef", position: str = "bottom-right") -> None:
     note = {
         "id": secrets.token_hex(4),
         "action": "show",
         "message": message,
         "color": color,
+        "position": position,
         "autoClose": 12_000 if color == "red" else 5000,
     }
     set_props(NOTIFICATIONS, {"sendNotifications": [note]})

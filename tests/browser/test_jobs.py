@@ -28,7 +28,8 @@ def map_of(example, buildings):
         for name in ("buildings", "roads")
     )
     houses.sort(key=lambda one: np.ravel(one["geometry"]["coordinates"][0])[0])
-    return json.dumps({"type": "FeatureCollection", "features": houses[:buildings] + roads})
+    plain = [one | {"properties": {"building": "yes"}} for one in houses[:buildings]]
+    return json.dumps({"type": "FeatureCollection", "features": plain + roads})
 
 
 def begin(planner, button):

@@ -38,6 +38,7 @@ from engine.studies.network.what_if import Changes, changed_design
 from engine.studies.site_load import load_kw_of, paying_customers
 
 WHOLE_RANGE = "whole-range"
+_MOST_NAMED = 12
 _TABS = {
     "design": "Cables and generators",
     "materials": "Bill of materials",
@@ -298,7 +299,7 @@ class NetworkView(View):
                 line.losses_kwh * self.to_year,
                 line.peak_a,
                 line.loading,
-                words.names(line.cuts_off) or "No node",
+                _some_names(line.cuts_off) or "No node",
             ]
             for line in report.lines
         ]
@@ -315,6 +316,11 @@ class NetworkView(View):
         if not any(design.units.values()):
             return Note("This site has no generators to place.")
         return units_table(design, [node.name for node in self.project.site.nodes])
+
+
+def _some_names(names: Sequence[str]) -> str:
+    is_cut = len(names) > _MOST_NAMED
+    return f"{words.names(names[:2])} and {len(names) - 2:,} more" if is_cut else words.names(names)
 
 
 def bill_of_materials(
