@@ -1,6 +1,6 @@
-"""The village search: cost, time and memory, growth with size, and the unbalanced flow.
+"""The village search: cost, time and memory, the whole plan, size, and the unbalanced flow.
 
-python -m benchmarks.village [--parts cost size flow] [--seeds 3]
+python -m benchmarks.village [--parts cost plan size flow] [--seeds 3]
 
 Every design of the first part is checked and scored by ../shared/score_village.py.
 """
@@ -9,6 +9,7 @@ import argparse
 import runpy
 import statistics
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import numpy as np
 
 from benchmarks.common import SHARED, print_table, run_command
 from engine import api
-from engine.readers.case import read_case
+from engine.readers.case import example_path, read_case
 from engine.studies.village.lists import Lists
 from tests.support.sites import changed, optimize
 from tests.support.unbalanced_flow import shared_loads_kw, unbalanced_drops
@@ -45,6 +46,32 @@ def _costs(folder: Path, seeds: int) -> Iterator[list[object]]:
             memory = f"{max(run[-1] for run in runs):.0f} MB"
             figures = f"{excess:+.2%}", f"{cost:,.0f}", peer, designs, f"{first_s:.1f} s", memory
             yield [f"{village}/{name}", f"{seconds} s", *figures]
+
+
+def _plans(folder: Path) -> Iterator[list[object]]:
+    """With default settings, and the example's weather. The time is that of the whole command."""
+    example = read_case(example_path("village")).project
+    projects = {"example": example}
+    for name in ("junacatal", "peace-island"):
+        site = read_case(VILLAGES / name / "case.toml").project.site
+        projects[name] = changed(example, site=site)
+    projects["example, high demand"] = changed(example, demand__case="high")
+    projects["example, at 6%"] = changed(example, economics__discount_rate=0.06)
+    for name, project in projects.items():
+        api.save(project, folder / "village.reefgrid")
+        began = time.perf_counter()
+        result, mb = run_command(folder / "village.reefgrid", folder / "result.json")
+        used = f"{time.perf_counter() - began:.0f} s", f"{mb:.0f} MB", len(result["designs"])
+        own = min((d["kpis"] for d in result["designs"]), key=lambda kpis: kpis["lifetime_cost"])
+        yield [
+            name,
+            *used,
+            f"{own['connected']:,.0f} of {own['connected'] + own['home_systems']:,.0f}",
+            f"{own['demand_kwh_per_day'] * 365 / 12 / own['connected']:.1f}",
+            f"{own['cost_per_connection']:,.0f}",
+            f"{own['network_investment'] / own['investment']:.0%}",
+            f"{own['lcoe_per_kwh']:.2f}",
+        ]
 
 
 def _sizes(folder: Path) -> Iterator[list[object]]:
@@ -77,7 +104,7 @@ def _flows() -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = ["cost", "size", "flow"]
+    parts = ["cost", "plan", "size", "flow"]
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--seeds", type=int, default=3)
     args = parser.parse_args()
@@ -85,6 +112,9 @@ def main() -> None:
         if "cost" in args.parts:
             head = ["Case", "Time", "Excess", "All connected", "Over Offgridplanner", "Designs"]
             print_table([*head, "First design", "Memory"], _costs(Path(folder), args.seeds))
+        if "plan" in args.parts:
+            head = ["Site", "Time", "Memory", "Designs", "Connected", "kWh a month for each"]
+            print_table([*head, "Per connection", "Network's share", "LCOE"], _plans(Path(folder)))
         if "size" in args.parts:
             head = ["Buildings", "Time", "For each", "Memory", "Designs", "Fewest left out"]
             print_table(head, _sizes(Path(folder)))
