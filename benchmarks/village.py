@@ -51,6 +51,7 @@ def _costs(folder: Path, seeds: int) -> Iterator[list[object]]:
 def _plans(folder: Path) -> Iterator[list[object]]:
     """With default settings, and the example's weather. The time is that of the whole command."""
     example = read_case(example_path("village")).project
+    run_command(example_path("village"), folder / "result.json", "--generations=1")  # to compile
     projects = {"example": example}
     for name in ("junacatal", "peace-island"):
         site = read_case(VILLAGES / name / "case.toml").project.site
