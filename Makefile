@@ -37,3 +37,4 @@ format: .venv/installed
 	$(BIN)/ruff check --quiet --select I --fix .
 	$(BIN)/ruff format .
 	$(BIN)/python -m docs.make_settings
+	$(BIN)/python -m components.workshop.catalogues

@@ -1,17 +1,28 @@
-"""The live board of a workshop, for a projector."""
+"""The facilitator's page of a workshop: the room's board, and the tools around it."""
 
 from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import (
+    ALL,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from components.results import result_header
 from components.results.view import Choice
 from components.results.views import view_of
 from components.server import saving, workspace
 from components.widgets import blocks, charts, ui, uploads, words
-from components.workshop import findings, people
+from components.workshop import findings, hands, people, wording
 from components.workshop.findings import Room, room_of
 from components.workshop.house import RERUN_LABEL, house_panel, run_with_house
 from components.workshop.people import action_id, control_id
@@ -31,9 +42,11 @@ _CHART_HEIGHT = "max(340px, 100vh - 380px)"
 def layout(workshop_id: str = "", tab: str = "", **_: str) -> ui.Element:
     room = room_of(workshop_id)
     workshop, run = room.stored.workshop, room.outcome.run
+    pages = f"/workshops/{workshop_id}"
+    look = {"size": "sm", "variant": "light"}
     actions = [
         ui.confirmed_button(
-            "Replace the link", action_id("revoke"), "Make the present link stop working?"
+            "Replace the link", action_id("revoke"), "Make the present link and code stop working?"
         ),
         ui.confirmed_button(
             "Close the workshop",
@@ -45,22 +58,24 @@ def layout(workshop_id: str = "", tab: str = "", **_: str) -> ui.Element:
         ),
     ]
     if workshop.decision:
+        report = f"report/{result_header.address_of(room.outcome)}"
         actions = [
-            ui.link_button(
-                "Report",
-                workspace.project_url(
-                    run.project_id, f"report/{result_header.address_of(room.outcome)}"
-                ),
-            )
+            ui.file_button("Record of the decision", f"{pages}/record", True, **look),
+            dmc.Button("Open another round", id=action_id("round"), variant="default"),
+            ui.link_button("Report", workspace.project_url(run.project_id, report)),
         ]
     joining = ui.card(
-        "Take part",
+        "Joining and counting",
         ui.live(
-            dmc.Stack([dmc.Stack(id=f"board-{part}", gap="xs") for part in _JOINING], gap="sm"),
+            ui.columns(
+                (3, people.phone_switch()),
+                *((3.5, dmc.Stack(id=f"board-{part}", gap=4)) for part in _JOINING),
+                (2, dmc.Stack([wording.language_chooser(), people.decider(room)], gap=4)),
+            ),
             "Nobody can join now, and new answers do not show. They wait on the phones.",
         ),
-        h="100%",
     )
+    board = html.Iframe(id="board-frame", title="The board", className="framed")
     weights = ui.card(
         "What matters to the room",
         html.Div(id="board-figures"),
@@ -81,11 +96,17 @@ def layout(workshop_id: str = "", tab: str = "", **_: str) -> ui.Element:
     rerun = dmc.Group(dmc.Button(RERUN_LABEL, id=action_id("rerun")))
     settings = [people.group_weights(room), None if workshop.decision else people.paper_forms(room)]
     labels = {
+        "detail": "In detail",
         "firmness": "How firm is it?",
+        "hands": "Show of hands",
         **({"house": "QFD house"} if workshop.agenda.needs else {}),
         "people": "People and paper forms",
+        "wording": "Wording",
     }
     panels = {
+        "detail": ui.columns((6, weights), (6, design)),
+        "hands": hands.panel(room),
+        "wording": wording.panel(),
         "firmness": html.Div(id="board-tab-firmness"),
         "house": dmc.Stack([html.Div(id="board-tab-house"), rerun]),
         "people": ui.columns(
@@ -96,11 +117,12 @@ def layout(workshop_id: str = "", tab: str = "", **_: str) -> ui.Element:
     return [
         ui.page_header(
             workshop.agenda.title,
-            f"A workshop on run {run.number}, with "
-            f"{words.counted(room.outcome.result.size, 'design')}.",
+            f"Round {workshop.agenda.round} of a workshop on run {run.number}.",
+            ui.file_button("Present", f"{pages}/board?present", True, **look),
             *actions,
         ),
-        ui.columns((2.6, joining), (4.4, weights), (5, design)),
+        joining,
+        board,
         ui.tabs(labels, {key: panels[key] for key in labels}, tab, id="board-tabs"),
         html.Div(
             [
@@ -146,8 +168,8 @@ def _waiting() -> dict[str, tuple[str, Any]]:
     nothing = dict.fromkeys(("figures", "zeros", "summary"), ("children", None))
     return nothing | {
         "choice": ("children", "The room's design"),
-        "weights": ("figure", charts.blank("The weights show with the first answer.")),
-        "plan": ("figure", charts.blank("So does the design that they choose.")),
+        "weights": ("figure", charts.blank(findings.TOO_FEW)),
+        "plan": ("figure", charts.blank("It shows with the first answer.")),
     }
 
 
@@ -158,7 +180,9 @@ def _findings(room: Room) -> dict[str, tuple[str, Any]]:
     figures = blocks.Tiles(
         {
             "Consensus": findings.consensus_in_words(tally),
-            "This design or one alike wins": findings.win_shares_in_words(tally),
+            "This design or one alike wins": findings.win_shares_in_words(tally)
+            if tally.may_show_weights
+            else "–",
         }
     )
     url = workspace.project_url(
@@ -176,7 +200,7 @@ def _findings(room: Room) -> dict[str, tuple[str, Any]]:
         *map(blocks.element, findings.design_warnings(room)),
     ]
     return {
-        "choice": ("children", f"The room chooses design {tally.design + 1}"),
+        "choice": ("children", f"The room chooses {findings.plan_name(tally, tally.row)}"),
         "figures": ("children", blocks.element(figures)),
         "weights": ("figure", findings.weights_chart(tally)),
         "zeros": ("children", [blocks.element(note) for note in findings.zero_warning(tally)]),
@@ -192,6 +216,8 @@ def _findings(room: Room) -> dict[str, tuple[str, Any]]:
     _ID,
 )
 def draw_tab(_revision: int, tab: str, workshop_id: str) -> Any:
+    if tab not in ("firmness", "house", "people"):
+        return no_update
     room = room_of(workshop_id)
     if tab == "people":
         content = people.roll(room)
@@ -211,19 +237,20 @@ def draw_tab(_revision: int, tab: str, workshop_id: str) -> Any:
     Input(control_id("method"), "value"),
     Input(control_id("group", ALL), "value"),
     _ID,
+    Input(control_id("decider"), "value"),
     prevent_initial_call=True,
 )
 @saving.in_order
-def count(method: str, weights: list[Any], workshop_id: str) -> None:
+def count(method: str, weights: list[Any], workshop_id: str, decided_by: str = "") -> None:
     def edit(workshop: Workshop, _responses: list[Response]) -> Workshop:
         given = {
             group: weight
             for group, weight in zip(workshop.agenda.groups, weights, strict=True)
             if weight not in ("", None)
         }
-        return revised(
-            workshop, counting=revised(workshop.counting, method=method, group_weights=given)
-        )
+        way = decided_by or workshop.counting.decided_by
+        counting = revised(workshop.counting, method=method, group_weights=given, decided_by=way)
+        return revised(workshop, counting=counting)
 
     workspace.home().workshops.change(workshop_id, edit)
 
@@ -249,6 +276,9 @@ def act(_clicks: list[int | None], workshop_id: str) -> None:
 
     if action == "rerun":
         run_with_house(room)
+    elif action == "round":
+        page = f"workshops/{workshops.next_round(workshop_id)}"
+        ui.go_to(workspace.project_url(room.outcome.run.project_id, page))
     elif action == "remove":
         workshops.remove_response(workshop_id, pressed["which"])
     elif action == "revoke":
@@ -273,6 +303,16 @@ def import_answers(contents: str, workshop_id: str) -> None:
     )
 
 
+# The pages that open from here speak the board's language: its cookie is read by all of them.
+clientside_callback(
+    """(code, id) => {
+      document.cookie = `reefgrid_language=${code}; path=/workshops; samesite=lax`;
+      return `/workshops/${id}/board?lang=${code}`;
+    }""",
+    Output("board-frame", "src"),
+    Input(wording.LANGUAGE, "value"),
+    _ID,
+)
 ui.keep_in_address("board-tabs")
 dash.register_page(
     __name__,

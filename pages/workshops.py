@@ -1,5 +1,6 @@
 """Workshop: those of a project, and the form that opens another."""
 
+from collections import defaultdict
 from typing import Any
 
 import dash
@@ -9,17 +10,16 @@ from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 from components.results import result_header
 from components.runs import run_status
 from components.server import saving, workspace
-from components.server.workspace import Outcome
 from components.studies.registry import INTERFACES
 from components.widgets import deleting, ui, words
-from engine.errors import InputError
+from components.workshop import everyday, people, short_list_form
+from engine.errors import InputError, isolated
 from engine.model.base import validated
 from engine.model.workshop import Agenda, Workshop
 from engine.workshop.questions import agenda_faults, questions_of
 
-_GROUPS = ["Residents", "Operator", "Funders"]
-_NEEDS = ["Power for everyone, at all hours", "Bills that people can pay", "Clean air and climate"]
 _HEADINGS = {"type": "agenda-heading", "key": ALL}
+_TITLES, _SENTENCES = ({"type": f"agenda-{part}", "key": ALL} for part in ("name", "sentence"))
 _FIELDS = ("title", "criteria", "groups", "needs")
 _SECONDS_A_STEP = 15
 
@@ -27,17 +27,20 @@ _SECONDS_A_STEP = 15
 def _listing(project_id: str) -> ui.Element:
     home, rows = workspace.home(), []
     for stored in home.workshops.of_project(project_id):
-        decision = stored.workshop.decision
+        decision, agenda = stored.workshop.decision, stored.workshop.agenda
+        names = {option.design: f"“{isolated(option.name)}”" for option in agenda.options}
         rows.append(
             [
                 dmc.Anchor(
-                    stored.workshop.agenda.title,
+                    agenda.title + f", round {agenda.round}" * (agenda.round > 1),
                     href=workspace.project_url(project_id, f"workshops/{stored.id}"),
                     size="sm",
                     fw=500,
                 ),
                 f"Run {home.runs.get(stored.run_id).number}",
-                f"Chose design {decision.design + 1}" if decision else "Open",
+                f"Chose {names.get(decision.design, f'design {decision.design + 1}')}"
+                if decision
+                else "Open",
                 ui.confirmed_button(
                     "Delete",
                     {"type": "workshop-delete", "id": stored.id},
@@ -73,11 +76,13 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             data=[
                 {
                     "value": key,
-                    "label": m.title + " (hardly varies)" * m.hardly_varies(outcome.result.designs),
+                    "label": everyday.WORDS[key].title
+                    + " (hardly varies)" * m.hardly_varies(outcome.result.designs),
                 }
                 for key, m in outcome.info.measures.items()
+                if key in everyday.WORDS
             ],
-            value=[m.key for m in outcome.info.objectives],
+            value=[m.key for m in everyday.first_criteria(outcome.info)],
             **kept,
         ),
         html.Div(id="agenda-headings"),
@@ -85,7 +90,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             id="agenda-groups",
             label="Groups of stakeholders",
             description="Type a name, and press Enter.",
-            value=_GROUPS,
+            value=list(everyday.GROUPS),
             **kept,
         ),
         dmc.Switch(
@@ -100,7 +105,7 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
             id="agenda-needs",
             label="Needs",
             description="The rows of the first matrix.",
-            value=_NEEDS,
+            value=list(everyday.NEEDS),
             **kept,
             display="none",
         ),
@@ -114,11 +119,20 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
     return [
         ui.page_header(
             "Workshop",
-            "Let the room weigh the criteria on their phones.",
+            "Let a room choose between a few plans: on phones, on paper, or by a show of hands.",
             result_header.chooser(outcome, "workshops?run="),
         ),
+        short_list_form.panel(outcome),
         ui.columns(
-            (7, form), (5, ui.card("Workshops", html.Div(_listing(project_id), id="workshop-list")))
+            (7, form),
+            (
+                5,
+                ui.card(
+                    "Workshops",
+                    html.Div(_listing(project_id), id="workshop-list"),
+                    people.phone_switch(),
+                ),
+            ),
         ),
         html.Div(
             [
@@ -140,42 +154,43 @@ def layout(project_id: str = "", run: str = "latest", **_: str) -> ui.Element:
 def show_headings(
     keys: list[str], headings: list[str], ids: list[dict[str, str]], outcome_id: str
 ) -> ui.Element:
-    if len(keys) < 3:
-        return None
-    measures = workspace.outcome(outcome_id).info.measures
-    inputs = [
-        dmc.TextInput(
-            id={**_HEADINGS, "key": key},
-            label=f"{measures[key].title}, under",
-            value="",  # the browser keeps what was typed
-            placeholder="No heading",
-            size="xs",
-            **ui.kept_in_tab(outcome_id),
+    def text(identity: dict[str, Any], key: str, label: str, value: str, **look: Any) -> ui.Element:
+        # The browser keeps what was typed.
+        props = ui.aria(f"{everyday.WORDS[key].title}, {label}") | ui.kept_in_tab(outcome_id)
+        return dmc.TextInput(id=identity | {"key": key}, value=value, size="xs", **props, **look)
+
+    has_headings = len(keys) > 2
+    rows = [
+        dmc.Group(
+            [
+                text(_TITLES, key, "in your words", everyday.WORDS[key].title, flex=2),
+                text(_SENTENCES, key, "its sentence", everyday.WORDS[key].sentence, flex=4),
+                text(_HEADINGS, key, "under", "", placeholder="No heading", w=100)
+                if has_headings
+                else None,
+            ],
+            gap=4,
+            wrap="nowrap",
         )
         for key in keys
     ]
-    return dmc.Stack(
-        [
-            ui.hint(
-                "Optional: give criteria the same heading to make them sub-criteria. That takes "
-                "fewer questions."
-            ),
-            dmc.SimpleGrid(inputs, cols=2, verticalSpacing=4),
-        ],
-        gap=4,
-    )
+    more = " Those with the same heading become sub-criteria, which takes fewer questions."
+    return dmc.Stack([ui.hint("You can reword each one." + more * has_headings), *rows], gap=4)
 
 
-def _criterion(outcome: Outcome, key: str, heading: str) -> dict[str, str]:
-    measure, values = outcome.info.measures[key], outcome.values(key)
-    worst, best = (
-        (values.min(), values.max()) if measure.higher_is_better else (values.max(), values.min())
-    )
-    detail = (
-        f"From {words.number(measure.shown(worst))} at worst to "
-        f"{words.amount(measure.shown(best), measure.unit_in(outcome.inputs))} at best"
-    ) + ". That is hardly a difference" * measure.hardly_varies(outcome.result.designs)
-    return {"key": key, "title": measure.title, "heading": heading.strip(), "detail": detail}
+def _criteria(keys: list[str], under: dict[str, str], reworded: dict[str, list[Any]]) -> list[Any]:
+    own = {
+        at["key"]: ((title or "").strip(), (sentence or "").strip())
+        for at, title, sentence in zip(
+            reworded["ids"], reworded["titles"], reworded["sentences"], strict=True
+        )
+    }
+    found = []
+    for key in keys:
+        (title, sentence), usual = own.get(key, ("", "")), everyday.WORDS[key]
+        texts = {"title": title or usual.title, "detail": sentence or usual.sentence}
+        found.append({"key": key, "heading": (under.get(key) or "").strip(), **texts})
+    return found
 
 
 @callback(
@@ -186,6 +201,13 @@ def _criterion(outcome: Outcome, key: str, heading: str) -> dict[str, str]:
     Input(_HEADINGS, "value"),
     State(_HEADINGS, "id"),
     State("agenda-outcome", "data"),
+    Input(short_list_form.DESIGNS, "value"),
+    Input(short_list_form.NAMES, "value"),
+    {
+        "ids": State(_TITLES, "id"),
+        "titles": Input(_TITLES, "value"),
+        "sentences": Input(_SENTENCES, "value"),
+    },
 )
 @saving.in_order
 def plan(
@@ -195,17 +217,22 @@ def plan(
     headings: list[str],
     ids: list[dict[str, str]],
     outcome_id: str,
+    numbers: list[Any] | None = None,
+    names: list[str] | None = None,
+    reworded: dict[str, list[Any]] | None = None,
 ) -> str:
     outcome, under = (
         workspace.outcome(outcome_id),
         {at["key"]: text for at, text in zip(ids, headings, strict=True)},
     )
     given = form | {
-        "criteria": [_criterion(outcome, key, under.get(key) or "") for key in form["criteria"]],
+        "criteria": _criteria(form["criteria"], under, reworded or defaultdict(list)),
         "needs": form["needs"] if has_qfd else (),
         "second_front": outcome.id != outcome.run.id,
     }
     try:
+        if numbers is not None:
+            given["options"] = short_list_form.options_of(outcome, numbers, names or [])
         agenda = validated(Agenda, given)
         faults = list(agenda_faults(agenda))
     except InputError as error:
@@ -216,13 +243,18 @@ def plan(
             f"agenda-{name}",
             {"error": error_text, "display": "block" if has_qfd or name != "needs" else "none"},
         )
+    of_options = [fault.message for fault in faults if fault.place[0] == "options" and numbers]
+    set_props(short_list_form.FAULT, {"children": of_options[:1]})
     if faults:
         return ""
     if "agenda-open.n_clicks" in dash.ctx.triggered_prop_ids:
-        workshop_id = workspace.home().workshops.add(outcome.run.id, Workshop(agenda=agenda))
+        workshops = workspace.home().workshops
+        earlier = workshops.of_project(outcome.run.project_id)
+        wording = earlier[0].workshop.wording if earlier else {}
+        workshop_id = workshops.add(outcome.run.id, Workshop(agenda=agenda, wording=wording))
         ui.go_to(workspace.project_url(outcome.run.project_id, f"workshops/{workshop_id}"))
     questions = questions_of(agenda)
-    steps = len(questions.pair_keys) + len(questions.ratings)
+    steps = 2 * bool(agenda.options) + len(questions.pair_keys) + len(questions.ratings)
     return (
         f"{words.counted(steps, 'step')} for each person; allow "
         f"{words.duration(30 + steps * _SECONDS_A_STEP)}."

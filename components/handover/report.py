@@ -19,10 +19,12 @@ from components.server import plain_pages, workspace
 from components.server.workspace import SECOND_FRONT, Outcome
 from components.site.site_plan import base_map, is_of_customers, plan_figure
 from components.widgets import words
-from components.widgets.blocks import ROUNDED, Chart, Note, Panel, Table, Tiles
+from components.widgets.blocks import ROUNDED, Block, Chart, Note, Panel, Table, Tiles
 from components.widgets.charts import Figure
 from components.workshop import findings
 from components.workshop.house import house_panel
+from components.workshop.language import ENGLISH, Language
+from components.workshop.verdict import Verdict
 from engine.errors import isolated
 from engine.model.result import BY_HAND
 from engine.physics.geometry import drawing_positions_m
@@ -137,6 +139,22 @@ def _cover(figure: Figure) -> Chart:
     return Chart(figure | {"layout": layout}, _COVER_PX)
 
 
+def _short_list_panels(room: findings.Room) -> list[Panel]:
+    verdict = Verdict(room, Language.of(ENGLISH, room.stored.workshop.wording))
+    if not verdict.cards:
+        return []
+    titles = ["Plan", "Design", *(title for _, title, _ in verdict.cards[0].figures)]
+    plans = [
+        [card.title, design + 1, *(figure for *_, figure in card.figures)]
+        for card, design in zip(verdict.cards, room.tally.designs, strict=True)
+    ]
+    head, rows = verdict.places()
+    blocks: list[Block] = [Table(dict.fromkeys(titles), plans)]
+    blocks += [Table(dict.fromkeys(head), rows)] * bool(rows)
+    said = " ".join([verdict.basis(), verdict.difference(), *verdict.dissent()])
+    return [Panel("The short list, its order, and who thought otherwise", [*blocks, Note(said)])]
+
+
 def _reproduction(outcome: Outcome) -> dict[str, str]:
     result, run = workspace.outcome(outcome.run.id).result, outcome.run
     is_counted = result.settings.seconds is None and not result.stopped_early
@@ -188,6 +206,7 @@ def report_html(outcome: Outcome, index: int) -> str:
             for room in rooms
             for panel in (
                 *findings.summary_panels(room),
+                *_short_list_panels(room),
                 *([house_panel(room)] if room.tally.agenda.needs else []),
             )
         ],

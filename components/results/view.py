@@ -10,6 +10,7 @@ from components.results import explorer
 from components.server.workspace import Outcome
 from components.widgets import charts, ui, words
 from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
+from engine.arrays import Bools, Floats
 from engine.errors import isolated
 from engine.model.finance import Ledger
 from engine.model.grid import Grid
@@ -33,6 +34,17 @@ class Headline:
     notes: Sequence[Note]
     changed_point: tuple[float, float] | None = None  # the objectives after the planner's changes
     changed_kpis: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A design's map, with all that a resident needs left in. Positions are metres."""
+
+    lines_m: Sequence[Floats]
+    is_thick: Bools  # by line
+    places_m: Floats
+    is_served: Bools  # by place
+    sources_m: Floats
 
 
 def option_id(name: Any) -> dict[str, Any]:
@@ -143,6 +155,10 @@ class View(ABC):
     def serves(self, choice: Choice) -> str:
         """For whom it is built, in plain words."""
         return ""
+
+    def sketch(self, choice: Choice) -> Sketch | None:
+        """For a workshop's card. With none, the card shows the equipment."""
+        return None
 
     def search_panels(self) -> list[Panel]:
         return []

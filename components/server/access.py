@@ -16,6 +16,7 @@ from components.server import plain_pages
 
 KEY_VARIABLE, PUBLIC_URL_VARIABLE = "REEFGRID_KEY", "REEFGRID_PUBLIC_URL"
 OPEN_BLUEPRINTS = ("join", "health")
+FROM_PHONES = "reefgrid.from_phones"  # in the environ of a request to the phones' listener
 _COOKIE = "reefgrid_planner"
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _VIRTUAL_INTERFACES = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "tun", "utun")
@@ -54,10 +55,16 @@ class Gate:
     key: str
     host: str = "127.0.0.1"  # where the server listens
     port: int = 8050
+    phone_port: int | None = None  # while phones may join a server that is on loopback
 
     @property
     def always_needs_key(self) -> bool:
         return not is_loopback(self.host) or bool(os.environ.get(KEY_VARIABLE) or public_url())
+
+    @property
+    def needs_switch(self) -> bool:
+        """Whether phones reach it only through the second listener."""
+        return is_loopback(self.host) and not public_url()
 
     def install(self, server: flask.Flask) -> None:
         server.extensions["gate"] = self
@@ -66,9 +73,11 @@ class Gate:
 
     def shared_urls(self) -> list[str]:
         """Where other devices can find the server, the likeliest first. None, on loopback."""
-        if public_url() or is_loopback(self.host):
-            return [public_url()] if public_url() else []
-        if self.host not in ("0.0.0.0", "::", "*"):
+        if public_url():
+            return [public_url()]
+        if is_loopback(self.host) and not self.phone_port:
+            return []
+        if self.host not in ("0.0.0.0", "::", "*") and not self.phone_port:
             return [url_of(self.host, self.port)]
         states = psutil.net_if_stats()
         found = [
@@ -84,7 +93,7 @@ class Gate:
             and name in states
             and states[name].isup
         ]
-        return [url_of(address, self.port) for *_, address in sorted(found)]
+        return [url_of(address, self.phone_port or self.port) for *_, address in sorted(found)]
 
     def _check(self) -> Response | None:
         request = flask.request
@@ -116,6 +125,9 @@ class Gate:
                 origin and _parts(origin)[1] not in {place, _parts(public_url())[1]} - {""}
             ):
                 return plain_pages.message("Refused", "This was sent from another site.", 403)
+        if request.environ.get(FROM_PHONES) and request.blueprint != "join":
+            refusal = plain_pages.message("Not here", "Use the facilitator's link or code.", 404)
+            return flask.redirect("/join") if request.path in ("/", "/join/") else refusal
         if request.blueprint in OPEN_BLUEPRINTS:
             return None
         is_local = (

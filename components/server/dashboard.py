@@ -11,7 +11,7 @@ import dash_mantine_components as dmc
 from components.runs import launcher
 from components.server import access, downloads, health, media_types, saving, shell, workspace
 from components.widgets import ui
-from components.workshop import forms
+from components.workshop import forms, room_pages
 from engine.errors import InputError
 from engine.storage.database import DiskFullError, is_out_of_space
 from engine.storage.home import HOME_VARIABLE, Home
@@ -45,7 +45,7 @@ def build_dashboard(root: Path, home_folder: Path) -> dash.Dash:
     )
     app.server.secret_key = _secret(home, "signing")
     access.Gate(os.environ.get(access.KEY_VARIABLE) or _secret(home, "planner")).install(app.server)
-    for routes in (downloads.routes, health.routes, forms.join, forms.paper):
+    for routes in (downloads.routes, health.routes, forms.join, forms.paper, room_pages.routes):
         app.server.register_blueprint(routes)
     app.server.after_request(media_types.with_own_type)
     saving.install(app.server)

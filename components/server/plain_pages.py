@@ -6,8 +6,9 @@ from typing import Any
 import flask
 import jinja2
 
+FOLDER = Path(__file__).with_name("templates")
 _templates = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    loader=jinja2.FileSystemLoader(FOLDER),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
@@ -24,5 +25,9 @@ def page(template: str, status: int = 200, **values: Any) -> flask.Response:
     )
 
 
-def message(title: str, text: str, status: int) -> flask.Response:
-    return page("message.html", status, title=title, text=text)
+def message(title: str, text: str, status: int, **values: Any) -> flask.Response:
+    return page("message.html", status, title=title, text=text, **values)
+
+
+def source_of(template: str) -> str:
+    return (FOLDER / template).read_text(encoding="utf-8")

@@ -15,11 +15,13 @@ from components.widgets.blocks import Block, Chart, Note, Panel, Table
 from engine.decision import firmness
 from engine.decision.compromise import closeness, memberships, topsis
 from engine.errors import isolated
-from engine.model.workshop import Response
+from engine.model.workshop import SMALLEST_SHOWN, Response
 from engine.storage.workshops import StoredWorkshop
+from engine.workshop.questions import LETTERS
 from engine.workshop.tally import RESAMPLED_ROOMS, Tally
 
 METHODS = {"buckley": "Buckley", "chang": "Chang"}
+TOO_FEW = "Weights are shown only of three people or more."
 _CONSENSUS = (
     (0.5, "very low"),
     (0.625, "low"),
@@ -55,15 +57,35 @@ def _room(workshop_id: str, _revision: int) -> Room:
     return Room(stored, responses, outcome, Tally(stored.workshop, responses, outcome.result))
 
 
+def plan_name(tally: Tally, row: int) -> str:
+    """Within a sentence."""
+    if not (options := tally.agenda.options):
+        return f"design {row + 1}"
+    return f"plan {LETTERS[row]} ({isolated(options[row].name)})"
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _winner(tally: Tally) -> int:
+    """The row that the weights choose."""
+    return tally.row if tally.decided_by == "weights" else topsis(tally.front, tally.weights.crisp)
+
+
 def consensus_in_words(tally: Tally) -> str:
-    if (value := tally.consensus) is None:
-        return "Needs two people"
+    if (value := tally.consensus) is None or not tally.may_show_weights:
+        return "Needs three people"
     return f"{value:.0%}, {next(name for below, name in _CONSENSUS if value < below)}"
 
 
 def weights_chart(tally: Tally) -> charts.Figure:
+    if not tally.may_show_weights:
+        return charts.blank(TOO_FEW)
     (crisp, fuzzy), rows = tally.weights, np.arange(len(tally.measures))
-    people = np.array(list(tally.by_person.values())).reshape(-1, len(rows))
+    each = list(tally.by_person.values())
+    # Sorted, or the order of the dots would be that of the names.
+    people = np.sort(np.reshape(each * (len(each) >= SMALLEST_SHOWN), (-1, len(rows))), axis=0)
     hover = {"hovertemplate": "%{x:.0%}"}
     traces = [
         {
@@ -94,27 +116,26 @@ def weights_chart(tally: Tally) -> charts.Figure:
             **hover,
         },
     ]
-    for at, group in enumerate(tally.agenda.groups):
-        if group in tally.by_group:
-            marker = {
-                "size": 12,
-                "symbol": _GROUP_SYMBOLS[at % len(_GROUP_SYMBOLS)],
-                "color": charts.colour(at + 1),
+    for at, (group, weights) in enumerate(tally.by_shown_group.items()):
+        marker = {
+            "size": 12,
+            "symbol": _GROUP_SYMBOLS[at % len(_GROUP_SYMBOLS)],
+            "color": charts.colour(at + 1),
+        }
+        traces.append(
+            {
+                "name": charts.text(group),
+                "x": weights.tolist(),
+                "y": (rows - 0.3).tolist(),
+                "mode": "markers",
+                "marker": marker,
+                "cliponaxis": False,
+                **hover,
             }
-            traces.append(
-                {
-                    "name": charts.text(group),
-                    "x": tally.by_group[group].tolist(),
-                    "y": (rows - 0.3).tolist(),
-                    "mode": "markers",
-                    "marker": marker,
-                    "cliponaxis": False,
-                    **hover,
-                }
-            )
+        )
     labels = [
         f"{charts.wrapped(m.title, 20)}<br><b>{weight:.0%}</b>"
-        for m, weight in zip(tally.measures, crisp, strict=True)
+        for m, weight in zip(tally.agenda.criteria, crisp, strict=True)
     ]
     return charts.figure(
         traces,
@@ -131,8 +152,8 @@ def weights_chart(tally: Tally) -> charts.Figure:
 def zero_warning(tally: Tally) -> list[Note]:
     zeros = [
         m.title
-        for m, weight in zip(tally.measures, tally.weights.crisp, strict=True)
-        if weight == 0
+        for m, weight in zip(tally.agenda.criteria, tally.weights.crisp, strict=True)
+        if weight == 0 and tally.may_show_weights
     ]
     text = (
         f"Chang's method gives no weight at all to {words.joined(zeros)}. Buckley's keeps every "
@@ -150,35 +171,41 @@ def design_warnings(room: Room) -> list[Note]:
 
 
 def why_it_wins(tally: Tally) -> str:
+    if tally.decided_by == "ranking":
+        return "It leads the vote."
+    if not tally.may_show_weights:
+        return ""
     has_no_say = tally.criteria.is_flat & (tally.workshop.format > 1)
     if has_no_say.all():
         return "The weights cannot tell these designs apart."
     scores, order = (
-        memberships(tally.front)[tally.design],
+        memberships(tally.front)[tally.row],
         np.argsort(-tally.weights.crisp, kind="stable"),
     )
     parts = [
-        f"{scores[at]:.0%} on {isolated(words.in_sentence(tally.measures[at].title))} (weight "
-        f"{tally.weights.crisp[at]:.0%})"
+        f"{scores[at]:.0%} on {isolated(words.in_sentence(tally.agenda.criteria[at].title))} "
+        f"(weight {tally.weights.crisp[at]:.0%})"
         for at in order[~has_no_say[order]][:3]
     ]
     return (
-        "It is nearest the ideal. From the front's worst to its best, it scores "
+        "It is nearest the ideal. From the worst design to the best, it scores "
         f"{words.joined(parts)}."
     )
 
 
 def win_shares_in_words(tally: Tally) -> str:
     shares = firmness.win_shares(tally.front, tally.resampled_weights())
-    return f"{shares[firmness.alike(tally.front, tally.design)].sum():.0%}"
+    return f"{shares[firmness.alike(tally.front, _winner(tally))].sum():.0%}"
 
 
 def firmness_panels(room: Room) -> list[Panel]:
     tally = room.tally
+    if not tally.may_show_weights:
+        return [Panel("How firm the choice is", [Note(TOO_FEW)])]
     shares = firmness.win_shares(tally.front, tally.resampled_weights())
     leaders = dict.fromkeys(
         [
-            tally.design,
+            _winner(tally),
             *(int(at) for at in np.argsort(-shares, kind="stable")[:_LEADERS] if shares[at]),
         ]
     )
@@ -186,7 +213,7 @@ def firmness_panels(room: Room) -> list[Panel]:
         {"Design": None, "Wins": ".0%", "It or one alike": ".0%"},
         [
             [
-                f"{at + 1}{', chosen' if at == tally.design else ''}",
+                _capitalised(plan_name(tally, at)) + ", chosen" * (at == tally.row),
                 shares[at],
                 shares[firmness.alike(tally.front, at)].sum(),
             ]
@@ -195,12 +222,13 @@ def firmness_panels(room: Room) -> list[Panel]:
     )
     method = Note(
         f"In {RESAMPLED_ROOMS} rooms drawn from these answers, each with people's say shuffled. "
-        f"Alike means within {firmness.ALIKE:.0%} of the front's range on every criterion."
+        f"Alike means within {firmness.ALIKE:.0%} of the designs' range on every criterion."
     )
 
     def moved(tipping: firmness.Tipping | None) -> str:
         return (
-            f"{100 * tipping.shift:+.1f} points: design {tipping.design + 1}".replace("-", "−")
+            f"{100 * tipping.shift:+.1f} points: ".replace("-", "−")
+            + plan_name(tally, tipping.design)
             if tipping
             else "Never"
         )
@@ -208,7 +236,7 @@ def firmness_panels(room: Room) -> list[Panel]:
     weights = tally.weights.crisp
     tips = [
         [m.title, weights[at], *map(moved, firmness.tipping_points(tally.front, weights, at))]
-        for at, m in enumerate(tally.measures)
+        for at, m in enumerate(tally.agenda.criteria)
     ]
     return [
         Panel("How often each design wins", [wins, method], 4, "board-wins"),
@@ -234,19 +262,27 @@ def firmness_panels(room: Room) -> list[Panel]:
 def _sacrifices(room: Room) -> list[Block]:
     tally, rows, measures = room.tally, [], room.outcome.info.measures
     scores = memberships(tally.front)
-    for group, weights in tally.by_group.items():
+    for group, weights in tally.by_shown_group.items():
         favourite, near = topsis(tally.front, weights), closeness(tally.front, weights)
-        worst = int(((scores[favourite] - scores[tally.design]) * weights).argmax())
+        worst = int(((scores[favourite] - scores[tally.row]) * weights).argmax())
         measure, loss = measures[tally.measures[worst].key], "Nothing"
-        if favourite != tally.design:
+        if favourite != tally.row:
             own, chosen = (
                 words.amount(
                     measure.shown(tally.values[at, worst]), measure.unit_in(room.outcome.inputs)
                 )
-                for at in (favourite, tally.design)
+                for at in (favourite, tally.row)
             )
-            loss = f"{measure.title}: {chosen}, not {own}"
-        rows.append([group, f"Design {favourite + 1}", near[favourite], near[tally.design], loss])
+            loss = f"{isolated(tally.agenda.criteria[worst].title)}: {chosen}, not {own}"
+        rows.append(
+            [
+                group,
+                _capitalised(plan_name(tally, favourite)),
+                near[favourite],
+                near[tally.row],
+                loss,
+            ]
+        )
     columns = {
         "Group": None,
         "Its favourite": None,
@@ -256,7 +292,10 @@ def _sacrifices(room: Room) -> list[Block]:
     }
     return [
         Table(columns, rows),
-        Note("A score is the closeness to the ideal, by that group's own weights."),
+        Note(
+            "A score is the closeness to the ideal, by that group's own weights. "
+            "Groups of fewer than three are taken together with others."
+        ),
     ]
 
 
@@ -270,13 +309,14 @@ def summary_panels(room: Room) -> list[Panel]:
     text = (
         f"{words.counted(len(tally.people), 'response')} counted, by "
         f"{METHODS[workshop.counting.method]}'s method; {state}. "
-        f"Consensus: {consensus_in_words(tally).lower()}. The weights choose design "
-        f"{tally.design + 1}. {why_it_wins(tally)}"
+        f"Consensus: {consensus_in_words(tally).lower()}. The room chooses "
+        f"{plan_name(tally, tally.row)}. {why_it_wins(tally)}"
     )
+    title = workshop.agenda.title + f", round {workshop.agenda.round}" * (workshop.agenda.round > 1)
+    if not tally.may_show_weights:
+        return [Panel(title, [Note(text), Note(TOO_FEW), *design_warnings(room)])]
     chart = Chart(weights_chart(tally), 110 + 62 * len(tally.measures))
     return [
-        Panel(
-            workshop.agenda.title, [Note(text), chart, *zero_warning(tally), *design_warnings(room)]
-        ),
+        Panel(title, [Note(text), chart, *zero_warning(tally), *design_warnings(room)]),
         *firmness_panels(room),
     ]

@@ -8,7 +8,7 @@ from components.runs import launcher
 from components.server import workspace
 from components.widgets import charts, ui
 from components.widgets.blocks import Chart, Note, Panel
-from components.workshop.findings import Room
+from components.workshop.findings import TOO_FEW, Room
 from engine.arrays import Floats
 from engine.decision.qfd import centroid
 from engine.model.base import revised
@@ -65,6 +65,8 @@ def _margin(weights: Floats, first_row: int) -> dict[str, Any]:
 
 
 def house_panel(room: Room) -> Panel:
+    if not room.tally.may_show_house:
+        return Panel("The QFD house", [Note(TOO_FEW)], key="board-house")
     house, needs = house_of(room.tally, room.outcome.inputs.island), room.tally.agenda.needs
     link = len(needs)
     weights = {

@@ -3,17 +3,17 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-import segno
-from dash import html
+from dash import Input, callback, html
 
-from components.server import access
+from components.server import access, phones
 from components.widgets import ui, uploads, words
 from components.widgets.fields import SAVES_ITSELF
-from components.workshop.findings import METHODS, Room
+from components.workshop.findings import METHODS, Room, plan_name
 from engine.decision import ahp
 from engine.errors import isolated
 from engine.model.workshop import Response
 
+PHONES = "phones-switch"
 _MOST_NAMES = 40
 
 
@@ -25,47 +25,50 @@ def action_id(name: Any, which: Any = "") -> dict[str, Any]:
     return {"type": "board-action", "name": name, "which": which}
 
 
+def phone_switch() -> ui.Element:
+    gate = access.gate()
+    return dmc.Switch(
+        id=PHONES,
+        label="Let phones join",
+        description="This opens the participants' form to your network, and nothing else.",
+        checked=bool(gate.phone_port),
+        display=None if gate.needs_switch else "none",
+    )
+
+
+@callback(Input(PHONES, "checked"), prevent_initial_call=True)
+def switch_phones(is_on: bool) -> None:
+    try:
+        phones.let_join(is_on)
+    finally:
+        ui.redraw()
+
+
 def invitation(room: Room) -> ui.Element:
     if decision := room.stored.workshop.decision:
         return dmc.Alert(
-            f"On {words.moment(decision.closed_at)} the room chose design {decision.design + 1}. "
-            "The answers are frozen.",
+            f"On {words.moment(decision.closed_at)} the room chose "
+            f"{plan_name(room.tally, room.tally.row)}. The answers are frozen.",
             title="Closed",
             color="green",
         )
     gate, path = access.gate(), f"/join/{room.stored.token}"
-    urls = gate.shared_urls()
-    link = (urls[0] if urls else access.url_of("127.0.0.1", gate.port)) + path
+    urls, port = gate.shared_urls(), gate.phone_port or gate.port
+    link = (urls[0] if urls else access.url_of("127.0.0.1", port)) + path
     anchor = html.A(link, href=link, target="_blank", id="board-link", className="join-link")
-    if not urls:
-        remedy = (
-            [
-                "Stop Reefgrid, and start it with ",
-                dmc.Code("--host 0.0.0.0"),
-                ". Your work is kept.",
-            ]
-            if access.is_loopback(gate.host)
-            else (
-                "This machine is on no network. Join a Wi-Fi, or start a hotspot; it needs no "
-                "internet."
-            )
+    if urls:
+        others = f" Or try {' or '.join(urls[1:4])} before /join." if urls[1:] else ""
+        said = (
+            f"If it does not open: join the same Wi-Fi, and let port {port} through this "
+            f"machine's firewall.{others}"
         )
-        return [
-            dmc.Alert(remedy, title="Other devices cannot reach this server", color="orange"),
-            ui.hint("On this machine, the form is at:"),
-            anchor,
-        ]
-    code = html.Img(
-        src=segno.make(link, error="m").svg_data_uri(scale=8, border=3, light="white"),
-        alt="QR code of the link",
-        className="qr-code",
-    )
-    others = f" Or try {' or '.join(urls[1:4])} before /join." if urls[1:] else ""
-    help_text = ui.hint(
-        f"If it does not open: join the same Wi-Fi, and let port {gate.port} through this "
-        f"machine's firewall.{others}"
-    )
-    return [code, anchor, None if room.responses else help_text]
+    elif gate.needs_switch and not gate.phone_port:
+        said = "Other devices cannot reach this server. The link works on this machine only."
+    else:
+        said = (
+            "This machine is on no network. Join a Wi-Fi, or start a hotspot; it needs no internet."
+        )
+    return [anchor, ui.hint(said)]
 
 
 def _progress(room: Room, response: Response) -> str:
@@ -156,6 +159,21 @@ def method_chooser(room: Room) -> ui.Element:
     )
 
 
+def decider(room: Room) -> ui.Element:
+    workshop = room.stored.workshop
+    ways = {"weights": "What matters", "ranking": "The vote"}
+    return dmc.Select(
+        id=control_id("decider"),
+        label="What decides",
+        data=[{"value": key, "label": label} for key, label in ways.items()],
+        value=workshop.counting.decided_by,
+        allowDeselect=False,
+        disabled=bool(workshop.decision),
+        display=None if workshop.agenda.options else "none",
+        size="xs",
+    )
+
+
 def group_weights(room: Room) -> ui.Element:
     workshop = room.stored.workshop
     inputs = [
@@ -196,7 +214,8 @@ def paper_forms(room: Room) -> ui.Element:
     return ui.card(
         "Paper forms",
         ui.hint(
-            "Type each form in, or put the circled codes into the template, a row for each person."
+            "Type each form in, or put the codes of the marked circles into the template, a row "
+            "for each person. Its column “rank” takes the plans' letters, such as CAB."
         ),
         dmc.Group(buttons, gap="xs"),
     )

@@ -7,6 +7,10 @@ from pydantic import Field
 from engine.model.base import LONGEST_NAME, Model, Name, setting
 
 MOST_PARTICIPANTS = 300
+MOST_OPTIONS, MOST_GROUPS = 5, 10
+SMALLEST_SHOWN = 3  # the weights of fewer people would show whose they are
+OTHERS = "Others"  # the group that small ones are shown as
+LONGEST_TEXT = 400
 
 
 class Criterion(Model):
@@ -16,14 +20,24 @@ class Criterion(Model):
     heading: str = Field(default="", max_length=LONGEST_NAME)  # those that share one form a group
 
 
+class Option(Model):
+    """A design on the short list, with the figures that it had when the workshop was opened."""
+
+    design: int = Field(ge=0)  # an index into the run's designs
+    name: str = Field(min_length=1, max_length=40)
+    values: tuple[tuple[Name, float], ...] = Field(default=(), max_length=60)
+
+
 class Agenda(Model):
     """Fixed once the workshop is open, because answers go by the numbers of its questions."""
 
     title: Name = setting(..., "Title", "Participants see this title above their form.")
     second_front: bool = False
     criteria: tuple[Criterion, ...] = Field(max_length=30)
-    groups: tuple[Name, ...] = Field(max_length=10)
+    groups: tuple[Name, ...] = Field(max_length=MOST_GROUPS + 1)  # an export may add OTHERS
     needs: tuple[Name, ...] = Field(default=(), max_length=6)  # with none, there is no QFD
+    options: tuple[Option, ...] = Field(default=(), max_length=MOST_OPTIONS)  # or the whole front
+    round: int = Field(default=1, ge=1)
 
 
 class Counting(Model):
@@ -31,6 +45,7 @@ class Counting(Model):
     # Each group's say, whatever its size. With none, each person counts once.
     group_weights: dict[str, Annotated[float, Field(ge=0, le=1000)]] = Field(default={})
     left_out: tuple[int, ...] = ()
+    decided_by: Literal["weights", "ranking"] = "weights"  # the other counts if this has no answers
 
 
 class Response(Model):
@@ -39,6 +54,21 @@ class Response(Model):
     group: Name
     answers: dict[str, int] = Field(default={}, max_length=500)
     on_paper: bool = False
+    is_nameless: bool = False  # an export has taken the name off
+
+
+class Hands(Model):
+    """How many of a group raised their hand for one answer."""
+
+    group: Name
+    question: Name
+    answer: int
+    count: int = Field(ge=1, le=MOST_PARTICIPANTS)
+
+
+class Attendee(Model):
+    name: str = Field(min_length=1, max_length=60)
+    group: Name
 
 
 class Decision(Model):
@@ -55,3 +85,9 @@ class Workshop(Model):
     agenda: Agenda
     counting: Counting = Counting()
     decision: Decision | None = None
+    hands: tuple[Hands, ...] = Field(default=(), max_length=5000)
+    # The facilitator's own wording: by language, and then by the English text.
+    wording: dict[Name, dict[str, Annotated[str, Field(max_length=LONGEST_TEXT)]]] = Field(
+        default={}
+    )
+    attendees: tuple[Attendee, ...] = ()  # whose names an export has taken off their answers

@@ -14,6 +14,7 @@ from typing import Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from engine.errors import InputError
+from engine.model.anonymity import without_names
 from engine.model.base import LONGEST_NAME, Model
 from engine.model.project import Project
 from engine.model.result import Result
@@ -23,7 +24,7 @@ from engine.readers.tables.packed import is_zip, open_zip
 from engine.storage.home import Home
 from engine.storage.projects import insert_project
 from engine.storage.runs import Documents, Run, Status, insert_run
-from engine.storage.workshops import insert_workshop
+from engine.storage.workshops import StoredWorkshop, insert_workshop
 
 SUFFIX = ".reefgrid"
 LARGEST_UNPACKED_BYTES = 1_000_000_000
@@ -81,16 +82,12 @@ def _record(run: Run) -> RunRecord:
 def export_project(home: Home, project_id: str) -> bytes:
     workshops = home.workshops.of_project(project_id)
 
+    def record_of(stored: StoredWorkshop) -> WorkshopRecord:
+        workshop, given = without_names(stored.workshop, home.workshops.responses(stored.id))
+        return WorkshopRecord(created_at=stored.created_at, workshop=workshop, responses=given)
+
     def packed_run(run: Run) -> PackedRun:
-        held = [
-            WorkshopRecord(
-                created_at=w.created_at,
-                workshop=w.workshop,
-                responses=home.workshops.responses(w.id),
-            )
-            for w in workshops
-            if w.run_id == run.id
-        ]
+        held = [record_of(stored) for stored in workshops if stored.run_id == run.id]
         result = home.runs.document(run.id, "result")
         return PackedRun(_record(run), home.runs.inputs(run), result, held)
 

@@ -1,9 +1,9 @@
-"""Stored workshops and their answers. Once one is closed, neither changes."""
+"""Stored workshops and their answers. Once one is closed, only its wording can change."""
 
 import hashlib
 import secrets
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from engine.errors import InputError
+from engine.model.base import revised
 from engine.model.workshop import MOST_PARTICIPANTS, Response, Workshop
 from engine.storage.database import Database, NotFoundError, new_id
 from engine.storage.schema import in_use, responses, runs, workshops
@@ -24,6 +25,11 @@ class StoredWorkshop:
     revision: int  # it changes with every answer
     created_at: float
     workshop: Workshop
+
+    @property
+    def code(self) -> str:
+        """Six digits that lead to the link, and change with it."""
+        return f"{int(_digest(self.token), 16) % 10**6:06}"
 
 
 def new_token() -> str:
@@ -161,6 +167,14 @@ class Workshops:
         with self._database.reading() as connection:
             return _one(connection, _BY_TOKEN, token)
 
+    def by_code(self, code: str) -> StoredWorkshop | None:
+        """The newest open one."""
+        with self._database.reading() as connection:
+            query = workshops.select().where(in_use(workshops))
+            rows = connection.execute(query.order_by(workshops.c.created_at.desc())).all()
+        found = (stored for stored in map(_stored, rows) if stored.code == code)
+        return next((stored for stored in found if not stored.workshop.decision), None)
+
     def of_project(self, project_id: str) -> list[StoredWorkshop]:
         """The newest first."""
         with self._database.reading() as connection:
@@ -236,6 +250,32 @@ class Workshops:
             changed = edit(
                 _open_for_change(connection, workshop_id), _responses(connection, workshop_id)
             )
+            _touch(connection, workshop_id, document=changed.model_dump_json())
+
+    def next_round(self, workshop_id: str) -> str:
+        """A closed workshop's questions again, with no answers. The link goes on to the new one."""
+        with self._database.writing() as connection:
+            earlier = _one(connection, _BY_ID, workshop_id)
+            was = earlier.workshop
+            if not was.decision:
+                raise InputError("This round is still open. Close it first.")
+            new = Workshop(
+                format=was.format,
+                agenda=revised(was.agenda, round=was.agenda.round + 1),
+                counting=revised(was.counting, left_out=()),
+                wording=was.wording,
+            )
+            round_id = insert_workshop(connection, earlier.run_id, new)
+            _touch(connection, workshop_id, token=new_token())
+            _touch(connection, round_id, token=earlier.token)
+            return round_id
+
+    def reword(self, workshop_id: str, language: str, texts: Mapping[str, str]) -> None:
+        """Also once it is closed, for its record. An empty text takes the usual wording back."""
+        with self._database.writing() as connection:
+            workshop = _one(connection, _BY_ID, workshop_id).workshop
+            own = {k: v for k, v in (workshop.wording.get(language, {}) | dict(texts)).items() if v}
+            changed = revised(workshop, wording=workshop.wording | {language: own})
             _touch(connection, workshop_id, document=changed.model_dump_json())
 
     def replace_link(self, workshop_id: str) -> None:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.decision.compromise import closeness
 from engine.decision.qfd import SCALE, centroid, deployed
 from engine.model.base import revised
 from engine.model.goals import GOALS, KPI_KEYS
 from engine.model.island import Island
-from engine.workshop.tally import Tally
+from engine.studies.island.kpis import KPIS
+from engine.studies.registry import FRONTS
+from engine.workshop.tally import Tally, best_first
 
 
 @dataclass(frozen=True)
@@ -70,3 +73,9 @@ def house_of(tally: Tally, island: Island) -> House:
         int(np.isfinite(cells).sum()),
         len(cells),
     )
+
+
+def order_by_house(tally: Tally, house: House) -> list[int]:
+    """The tally's rows from the best to the worst, by the weights that the house gives the KPIs."""
+    front = FRONTS["island"].criteria(tally.listed, KPIS).front
+    return best_first(closeness(front, centroid(house.kpi_weights)))

@@ -1,10 +1,20 @@
 """Paper forms as a table: a row for each person, and a column for each question."""
 
+import re
+
 from engine.errors import InputError, naming, quoted
 from engine.model.base import validated
 from engine.model.workshop import MOST_PARTICIPANTS, Agenda, Response
 from engine.readers.files import rows_of
-from engine.workshop.questions import EQUAL, RATINGS, STRENGTHS, check_response, questions_of
+from engine.workshop.questions import (
+    EQUAL,
+    LETTERS,
+    RANKING,
+    RATINGS,
+    STRENGTHS,
+    check_response,
+    questions_of,
+)
 
 # No code is one that a spreadsheet would take for a formula or a date.
 PAIR_CODES = {
@@ -19,6 +29,16 @@ RATING_CODES = {
 
 def sheet_template(agenda: Agenda) -> str:
     return ",".join(["name", "group", *questions_of(agenda).keys]) + "\n"
+
+
+def _ranking(cell: str, options: int) -> int:
+    given, letters = re.sub(r"[\s,>]", "", cell.upper()), LETTERS[:options]
+    if not given or len(given) != len({*given} & {*letters}):
+        raise InputError(
+            f"{quoted(cell)} is no ranking. Give each of the letters {letters} at most once, the "
+            "favourite first."
+        )
+    return int("".join(str(letters.index(letter) + 1) for letter in given))
 
 
 def read_sheet(raw: bytes, agenda: Agenda) -> list[Response]:
@@ -51,6 +71,9 @@ def read_sheet(raw: bytes, agenda: Agenda) -> list[Response]:
             given = {key: cell for key, cell in zip(header, cells, strict=False) if cell}
             name, group, answers = given.pop("name", ""), given.pop("group", ""), {}
             for key, cell in given.items():
+                if key == RANKING:
+                    answers[key] = _ranking(cell, questions.options)
+                    continue
                 codes = PAIR_CODES if key in questions.pair_keys else RATING_CODES
                 if (code := cell.upper().replace(" ", "")) not in codes:
                     raise InputError(

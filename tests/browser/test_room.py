@@ -5,81 +5,190 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import watch
 from tests.browser.planner import FIRST_RUN_MS
+from tests.support.rooms import person
 from tests.support.sites import changed, random_site
+from tests.support.villages import strewn_village, with_sun
 
 
 @pytest.fixture
 def phones(browser, server):
     opened, problems = [], []
 
-    def join(link, name, group):
-        opened.append(browser.new_context(viewport={"width": 360, "height": 740}))
-        page = watch(opened[-1].new_page(), server[0], problems)
+    def opened_at(link, locale="en-GB", width=360, height=640):
+        size = {"width": width, "height": height}
+        opened.append(browser.new_context(viewport=size, locale=locale))
+        page = watch(opened[-1].new_page(), "/".join(link.split("/")[:3]), problems)
         page.goto(link)
-        page.get_by_label("Your name").fill(name)
-        page.get_by_label(group).check()
-        page.get_by_role("button", name="Start").click()
         return page
 
-    yield join
+    yield opened_at
     for context in opened:
         context.close()
     assert [text for text in problems if "ERR_INTERNET_DISCONNECTED" not in text] == []
 
 
-def prefer(phone, item, strength):
-    phone.get_by_role("radio", name=item).check()
-    phone.get_by_role("radio", name=re.compile(f"^{strength}")).check()
+def onward(phone):
+    """All answers of the step are in view, and so are its buttons, with no scrolling."""
+    if not phone.locator("form .cards").count():
+        assert phone.evaluate("document.documentElement.scrollHeight") <= 640
     assert phone.evaluate("document.documentElement.scrollWidth") <= 360
-    phone.get_by_role("button", name="Next").click()
+    phone.locator("nav .main").click()
+
+
+def begin(phone, name, group, ranking=()):
+    expect(phone.locator("[name=person]")).to_have_value("")
+    phone.locator("[name=person]").fill(name)
+    phone.get_by_label(group).check()
+    onward(phone)
+    onward(phone)
+    expect(phone.locator(".ranked[aria-pressed=true]")).to_have_count(0)
+    for at in ranking:
+        phone.locator(".ranked").nth(at).click()
+    onward(phone)
+    return phone
+
+
+def prefer(phone, item, strength):
+    expect(phone.locator("input:checked")).to_have_count(0)
+    phone.get_by_role("radio", name=re.compile(f"^{item}")).check()
+    phone.get_by_role("radio", name=re.compile(f"^{strength}")).check()
+    onward(phone)
 
 
 def chosen(planner):
-    found = re.findall(r"\d+", planner.page.locator("#board-choice").inner_text())
-    return int(found[0]) if found else None
+    found = re.findall(r"plan (\w)", planner.page.locator("#board-choice").inner_text())
+    return found[0] if found else ""
 
 
-def test_the_design_follows_three_phones_until_the_workshop_closes(planner, phones):
+def test_the_plan_follows_three_phones_until_the_workshop_closes(planner, phones):
     planner.open_finished(random_site(1, search__generations=5), "workshops")
-    planner.sees("1 step for each person")
+    planner.sees("3 steps for each person")
     planner.press("Open the workshop")
     planner.sees("Other devices cannot reach this server")
     link = planner.page.locator("#board-link").inner_text()
 
-    prefer(phones(link, "<b>x</b>", "Funders"), "Cable cost", "Extremely")
+    prefer(begin(phones(link), "<b>x</b>", "Funders", [0]), "Cost of the lines", "Extremely")
     planner.sees("<b>x</b> ✓")
     planner.until(lambda: chosen(planner))
     thrifty = chosen(planner)
 
-    second = phones(link, "Second", "Residents")
+    second = begin(phones(link), "Second", "Residents")
     expect(second.get_by_role("status")).to_have_text("Saved.")
     second.context.set_offline(True)
-    prefer(second, "Yearly losses", "Extremely")
+    prefer(second, "Power lost", "Extremely")
     expect(second.get_by_role("status")).to_contain_text("No connection")
     second.context.set_offline(False)
-    planner.until(lambda: chosen(planner) > thrifty)  # the front is in order of cost
+    planner.until(lambda: chosen(planner) > thrifty)  # the plans are in order of cost
     even = chosen(planner)
 
-    third = phones(link, "Third", "Residents")
+    third = begin(phones(link), "Third", "Residents", [1])
     for key in ("Tab", "ArrowDown", "Tab", "ArrowUp", "Enter"):
         third.keyboard.press(key)
-    planner.until(lambda: chosen(planner) > even)
+    planner.sees("Third ✓")
     third.reload()
     expect(third.get_by_role("heading", name="Thank you")).to_be_visible()
-    expect(planner.page.locator("#board-sacrifices")).to_contain_text(f"FundersDesign {thrifty}")
+    for heading in ("Which matters more?", "Which plan do you like best?", "Look at the plans"):
+        third.go_back()
+        expect(third.get_by_role("heading", name=heading)).to_be_visible()
 
     planner.tab("People and paper forms")
     planner.press("Leave out", 2)
-    planner.until(lambda: chosen(planner) == even)
-    planner.upload("answers", {"paper.csv": "name,group,1\nPaper,Operator,E\n"})
+    planner.sees("Third, left out")
+    planner.upload("answers", {"paper.csv": "name,group,rank,1\nPaper,Operator,BA,E\n"})
     planner.sees("Paper (paper)")
     planner.press("Close the workshop")
     planner.press("Freeze the answers and record the decision?")
-    planner.sees("The answers are frozen")
+    planner.sees(f"the room chose plan {even}")
     (stored,) = planner.home.workshops.of_project(planner.project_id)
-    assert (stored.workshop.decision.design + 1, stored.workshop.decision.responses) == (even, 3)
+    assert stored.workshop.decision.responses == 3
     third.reload()
     expect(third.get_by_text("This workshop is closed")).to_be_visible()
+
+
+SMALLEST_TEXT_PX = """() => Math.min(...[...document.querySelectorAll("main *")]
+    .filter((one) => one.checkVisibility() && [...one.childNodes].some((n) => n.data?.trim()))
+    .map((one) => parseFloat(getComputedStyle(one).fontSize)))"""
+
+
+@pytest.mark.long
+def test_a_village_decides_in_two_languages_with_a_shared_phone_and_a_show_of_hands(
+    planner, phones, server
+):
+    page = planner.page
+    planner.open_finished(with_sun(strewn_village(60)), "workshops")
+    page.get_by_text("5", exact=True).click()
+    planner.field("Name of E").fill("Everyone")
+    expect(page.frame_locator("#option-preview").get_by_text("E · Everyone")).to_be_visible()
+    planner.field("Monthly bill, in your words").fill("What we pay")
+    planner.press("Open the workshop")
+    planner.tab("Wording")
+    planner.choose("Language of the board", "Español")
+    cell = page.locator("#wording-grid .ag-row", has_text="What we pay").locator("[col-id=own]")
+    cell.dblclick()
+    cell.locator("input").fill("Lo que pagamos")
+    page.keyboard.press("Enter")
+    (held,) = planner.home.workshops.of_project(planner.project_id)
+    planner.until(lambda: planner.home.workshops.get(held.id).workshop.wording)
+    page.get_by_role("switch", name="Let phones join").click()
+    expect(page.locator("#board-link")).not_to_contain_text(server[0])
+    port = page.locator("#board-link").inner_text().split(":")[2].split("/")[0]
+
+    shared = phones(f"http://127.0.0.1:{port}/", "es-HN")
+    shared.get_by_label("El código de la pantalla").fill(held.code)
+    shared.keyboard.press("Enter")
+    expect(shared.get_by_text("Ninguna persona la ha revisado")).to_be_visible()
+    expect(shared.locator("html")).to_have_attribute("lang", "es")
+    begin(shared, "First", "Vecinos", [4, 3])
+    shared.context.set_offline(True)
+    for item in ("Hogares", "Hogares", "Lo que pagamos"):
+        prefer(shared, item, "Mucho")
+    shared.get_by_role("button", name="Siguiente persona").click()
+    shared.go_forward()  # which must not lead to the last person's answers
+    begin(shared, "Second", "Vecinos", [4])
+    shared.context.set_offline(False)
+    expect(shared.get_by_role("status")).to_have_text("Guardado.")
+    shared.get_by_label("Idioma").select_option("sw")
+    expect(shared.locator("html")).to_have_attribute("lang", "sw")
+    for item in ("Kaya", "Kaya", "What we pay"):
+        prefer(shared, item, "Kabisa")
+    planner.sees("2 joined, 2 finished")
+    given = {r.name: r.answers for r in planner.home.workshops.responses(held.id)}
+    assert given == {
+        "First": {"rank": 54, "1": 5, "2": 5, "3": 5},
+        "Second": {"rank": 5, "1": 9, "2": 9, "3": 9},
+    }
+    for _ in range(5):
+        shared.go_back()
+    shared.get_by_role("button", name="Tafuta nyumba yangu").click()
+    shared.locator("canvas").click()
+    expect(shared.locator("dialog li").last).to_have_text("E · Everyone: ✓ Imeunganishwa")
+
+    board = page.frame_locator("#board-frame")
+    expect(board.get_by_text("Aparece cuando hayan respondido tres")).to_be_visible()
+    planner.tab("Show of hands")
+    page.get_by_label("A · ").fill("6")
+    page.get_by_label("Homes connected").first.fill("6")
+    expect(board.locator("#difference")).to_contain_text(re.compile("apunta a .?E .* es por .?A "))
+    projector = phones(f"{server[0]}/workshops/{held.id}/board?present", "fr", 1024, 768)
+    for _ in range(9):
+        expect(projector.locator("section:visible")).to_have_count(1)
+        assert projector.evaluate(SMALLEST_TEXT_PX) >= 24
+        assert projector.locator("#slides").evaluate("own => own.scrollHeight <= own.clientHeight")
+        projector.keyboard.press("ArrowRight")
+    expect(projector.locator("#result h2")).to_contain_text("Everyone")
+
+    planner.press("Close the workshop")
+    planner.press("Freeze the answers and record the decision?")
+    planner.sees("the room chose plan E")
+    record = phones(f"{server[0]}/workshops/{held.id}/record", "en", 800, 1100)
+    expect(record.locator("#dissent")).to_contain_text(re.compile(r"another plan: .?6.? of .?8"))
+    expect(record.locator("#attendees")).to_contain_text("Second")
+    planner.press("Open another round")
+    planner.sees("Round 2 of a workshop")
+    shared.reload()
+    expect(shared.locator("[name=person]")).to_have_value("")
+    page.get_by_role("switch", name="Let phones join").click()
+    planner.sees("Other devices cannot reach this server")
 
 
 @pytest.mark.long
@@ -112,29 +221,27 @@ def test_an_island_is_explored_and_run_again_with_the_rooms_house(planner, phone
     planner.sees("designs are in your ranges")
 
     planner.go("Workshop")
-    planner.sees("3 steps")
+    planner.sees("5 steps")
     page.get_by_text("The paper's four goals").click()
-    planner.sees("6 steps")
+    planner.sees("8 steps")
     page.get_by_role("switch", name="Also fill in the QFD house").click()
-    planner.sees("22 steps")
+    planner.sees("24 steps")
     planner.press("Open the workshop")
-    phone = phones(page.locator("#board-link").inner_text(), "First", "Operator")
-    for item in (
-        "Universal access",
-        "Security",
-        "Universal access",
-        "Competitiveness",
-        "Competitiveness",
-        "Security",
-    ):
+    phone = begin(phones(page.locator("#board-link").inner_text()), "First", "Operator")
+    for item in ("Power for", "Reliable", "Power for", "Low cost", "Low cost", "Reliable"):
         prefer(phone, item, "Strongly")
-    phone.get_by_role("button", name="Next").click()
-    phone.get_by_role("group", name="Sustainability").get_by_label("Very high").check()
+    onward(phone)
+    phone.get_by_role("group", name="Clean air").get_by_label("Very high").check()
     for _ in range(15):
-        phone.get_by_role("button", name="Next").click()
+        onward(phone)
     expect(phone.get_by_text("does not fit your others")).to_be_visible()
+    (held,) = planner.home.workshops.of_project(planner.project_id)
+    planner.home.workshops.add_responses(
+        held.id, [person(n, "Funders", **{"8d": 9}) for n in (1, 2)]
+    )
     planner.tab("QFD house")
     planner.sees("rated 1 of 63 cells")
+    expect(page.frame_locator("#board-frame").get_by_text("By the needs")).to_be_visible()
     planner.press("Run the island study with these weights")
     planner.sees("the workshop's weights")
     page.get_by_role("link", name="Explore the results").wait_for(timeout=FIRST_RUN_MS)

@@ -123,7 +123,7 @@ def test_optimize_and_the_board_do_not_look_alive_when_the_server_hangs(own):
     board = Planner(planner.page.context.new_page(), planner.home)
     board.page.goto(f"/projects/{run.project_id}/workshops/{workshop_id}")
     planner.sees("designs tried")
-    board.sees("Take part")
+    board.sees("Joining and counting")
     psutil.Process(server.process.pid).suspend()
     planner.sees("The state of this run is not known")
     planner.misses("Running")

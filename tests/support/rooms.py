@@ -1,5 +1,6 @@
 """Workshops with synthetic participants."""
 
+from engine.model.base import revised
 from engine.model.result import Result
 from engine.model.workshop import Agenda, Response, Workshop
 from engine.runs.job import Job
@@ -26,6 +27,11 @@ def workshop_on(study, headings=None, **agenda):
             | agenda
         )
     )
+
+
+def with_short_list(workshop, *designs):
+    options = [{"design": design, "name": f"Plan of {design}"} for design in designs]
+    return revised(workshop, agenda=revised(workshop.agenda, options=options))
 
 
 def person(number, group, *answers, **more):

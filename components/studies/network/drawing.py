@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from components.results.view import Sketch
 from components.site.site_plan import (
     MOST_LABELS,
     MOST_MARKERS,
@@ -30,6 +31,7 @@ from engine.model.result import Design
 from engine.physics.geometry import node_index
 from engine.studies.network.analysis import LineReport, Report
 
+_THICK_MM2 = 240
 _GENERATOR_MARKS = (
     ("square", "#b8a900"),
     ("triangle-up", "#009e73"),
@@ -93,6 +95,17 @@ def _paths(project: Project, positions: Floats, report: Report) -> list[Floats]:
         else positions[[index[one.line.start], index[one.line.end]]]
         for one in report.lines
     ]
+
+
+def design_sketch(project: Project, positions: Floats, report: Report) -> Sketch:
+    loads = [row for row, node in enumerate(project.site.nodes) if node.load]
+    return Sketch(
+        _paths(project, positions, report),
+        np.array([line.cable.mm2 >= _THICK_MM2 for line in report.lines], bool),
+        positions[loads],
+        np.ones(len(loads), bool),
+        positions[[node_index(project.site)[project.site.grid_node]]],
+    )
 
 
 def _middle(path: Floats) -> Floats:

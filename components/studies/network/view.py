@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 import dash_mantine_components as dmc
 
 from components.results import explorer
-from components.results.view import Choice, Headline, View, action_id, units_table
+from components.results.view import Choice, Headline, Sketch, View, action_id, units_table
 from components.runs import launcher, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
 from components.site.site_plan import base_map
 from components.studies.network import what_if_form
 from components.studies.network.ac_check import ac_panels
-from components.studies.network.drawing import design_plan
+from components.studies.network.drawing import design_plan, design_sketch
 from components.widgets import ui, words
 from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
 from engine.errors import isolated
@@ -87,6 +87,9 @@ class NetworkView(View):
             f"It serves {words.counted(loads, 'load')}, with {words.amount(used_kwh, 'kWh')} a "
             f"year. {money}"
         )
+
+    def sketch(self, choice: Choice) -> Sketch:
+        return design_sketch(self.project, self.positions, self.report(choice))
 
     def action(self) -> ui.Element:
         onward = dmc.Button(

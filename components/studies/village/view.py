@@ -7,7 +7,7 @@ from types import MappingProxyType
 import numpy as np
 
 from components.handover.sheets import as_csv, as_xlsx
-from components.results.view import Choice, Headline, View
+from components.results.view import Choice, Headline, Sketch, View
 from components.runs import launcher, search_charts
 from components.server import workspace
 from components.server.workspace import Outcome
@@ -68,6 +68,17 @@ class VillageView(View):
 
     def lists(self, choice: Choice) -> Lists:
         return Lists(self.draft(choice).analysis)
+
+    def sketch(self, choice: Choice) -> Sketch:
+        analysis = self.draft(choice).analysis
+        layout = analysis.layout
+        return Sketch(
+            list(layout.poles_m[layout.ends]),
+            np.zeros(len(layout.ends), bool),
+            self.inputs.centres_m,
+            analysis.is_connected,
+            layout.poles_m[layout.power_houses],
+        )
 
     def controls(self) -> ui.Element:
         return edit_tools.controls()
