@@ -2,6 +2,6 @@
 
 from engine import old_names
 
-__version__ = "2.0.0.dev0"
+__version__ = "2.0.0"
 
 old_names.install()

@@ -194,6 +194,7 @@ def has_figure(measure: Measure) -> bool:
 def figure(measure: Measure, value: float, project: Project, _: Language) -> str:
     """A count is exact, and all else has three digits."""
     shown, unit = measure.shown(value), measure.unit
+    shown = round(shown) if unit in ("h", "h a year") and shown >= 2 else shown
     amount = _.number(shown if shown == round(shown) and not unit else float(f"{shown:.3g}"))
     if unit.startswith(CURRENCY):
         amount = _.number(shown, "#,##0.00") if 0.1 <= abs(shown) < 100 else amount

@@ -28,7 +28,7 @@ def proposed(
     while len(taken) < min(count or USUAL, len(designs)):
         gaps = np.minimum(gaps, np.abs(scores - scores[taken[-1]]).max(axis=1))
         gaps[taken] = -1
-        if not count and len(taken) >= FEWEST and gaps.max() < _CLEARLY:
+        if not count and len(taken) >= FEWEST and gaps.max().round(9) < _CLEARLY:
             break
         # Of two that differ as much, the better on all measures together.
         taken.append(int((gaps + 1e-3 * scores.mean(axis=1)).argmax()))

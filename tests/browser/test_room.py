@@ -78,13 +78,13 @@ def test_the_plan_follows_three_phones_until_the_workshop_closes(planner, phones
     prefer(second, "Power lost", "Extremely")
     expect(second.get_by_role("status")).to_contain_text("No connection")
     second.context.set_offline(False)
-    planner.until(lambda: chosen(planner) > thrifty)  # the plans are in order of cost
+    planner.sees("Second 1/2")
     even = chosen(planner)
 
     third = begin(phones(link), "Third", "Residents", [1])
     for key in ("Tab", "ArrowDown", "Tab", "ArrowUp", "Enter"):
         third.keyboard.press(key)
-    planner.sees("Third ✓")
+    planner.until(lambda: chosen(planner) > thrifty)  # the plans are in order of cost
     third.reload()
     expect(third.get_by_role("heading", name="Thank you")).to_be_visible()
     for heading in ("Which matters more?", "Which plan do you like best?", "Look at the plans"):

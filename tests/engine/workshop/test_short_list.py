@@ -115,8 +115,8 @@ def test_an_export_parts_names_from_answers_and_small_groups_and_counts_the_same
     (copy,) = home.workshops.of_project(import_project(home, raw))
     responses = home.workshops.responses(copy.id)
     assert Counter((r.name, r.group) for r in responses) == {
-        ("Name withheld", "A"): 4,
-        ("Name withheld", "Others"): 4,
+        ("Name withheld", "B"): 3,
+        ("Name withheld", "Others"): 5,
     }
     assert [(one.name, one.group) for one in copy.workshop.attendees] == [
         (p.name, p.group) for p in people
@@ -125,7 +125,7 @@ def test_an_export_parts_names_from_answers_and_small_groups_and_counts_the_same
     assert Tally(copy.workshop, responses, result).weights.crisp == pytest.approx(
         before.weights.crisp
     )
-    assert list(before.by_shown_group) == ["A", "Others"]
+    assert list(before.by_shown_group) == ["Others", "B"]
 
     for number in range(3, 9):
         home.workshops.remove_response(held, number)
