@@ -9,7 +9,7 @@ from engine.model.result import Design
 from engine.studies.study import FrontInfo, Measure
 
 FEWEST, USUAL = 3, 4
-_CLEARLY = 0.2  # of the front's range, on some measure
+_CLEARLY = 0.2  # of the front's range, as the root mean square over the measures
 
 
 def proposed(
@@ -26,7 +26,7 @@ def proposed(
     scores = memberships(info.criteria(designs, measures).front)
     taken, gaps = [first], np.full(len(designs), np.inf)
     while len(taken) < min(count or USUAL, len(designs)):
-        gaps = np.minimum(gaps, np.abs(scores - scores[taken[-1]]).max(axis=1))
+        gaps = np.minimum(gaps, np.sqrt(((scores - scores[taken[-1]]) ** 2).mean(axis=1)))
         gaps[taken] = -1
         if not count and len(taken) >= FEWEST and gaps.max().round(9) < _CLEARLY:
             break

@@ -12,7 +12,8 @@ from engine.studies.supply.problem import BACKUP_LEVEL, SupplyProblem
 from engine.studies.supply.search import Aims, SupplySearch
 from engine.studies.supply.simulation import Simulation, doing_nothing
 
-_BATCH, _COLD_STEPS, _WARM_STEPS, _WARM_SPREAD = 20, 18, 3, 0.05
+_COLD_BATCH, _BATCH, _MOST_STEPS, _WARM_SPREAD = 60, 20, 40, 0.08
+_COLD_PATIENCE, _WARM_PATIENCE, _GAIN = 12, 4, 5e-4  # steps, in which it must gain this share
 
 
 class _CheapestSearch(SupplySearch):
@@ -20,7 +21,7 @@ class _CheapestSearch(SupplySearch):
         return Aims(np.zeros(1), np.array([self.inputs.supply.most_unserved]), np.zeros(1, int))
 
     def begin(self, near: Floats | None) -> None:
-        self.batch = _BATCH
+        self.batch = _COLD_BATCH if near is None else _BATCH
         if near is None:
             sized = self._sized(np.zeros(1))[0]
             anchors = np.array([self.problem.genes_of(sized.bought)] * 6)
@@ -47,8 +48,11 @@ def cheapest(
     clock = Search(Archive(problem), Budget(1), lambda: False)
     search = _CheapestSearch(clock, problem, doing_nothing(simulator), rng)
     search.begin(near)
-    for step in range(_COLD_STEPS):
-        if search.winners() and (is_hurried() or (like and step >= _WARM_STEPS)):
+    costs, patience = list[float](), _WARM_PATIENCE if like else _COLD_PATIENCE
+    for _ in range(_MOST_STEPS):
+        costs += (winner.cost for winner in search.winners()[:1])
+        is_stale = len(costs) > patience and costs[-1] > (1 - _GAIN) * costs[-1 - patience]
+        if costs and (is_stale or is_hurried()):
             break
         search.step()
     winners = search.winners()

@@ -37,7 +37,7 @@ def test_every_design_is_costed_and_its_figures_fit_its_cash_flow(plan):
         assert money.financed(even, design).value("npv") == pytest.approx(0, abs=1e-4)
 
 
-@pytest.mark.parametrize("index", [0, -1])
+@pytest.mark.parametrize("index", [0, -2, -1])
 def test_a_plant_is_as_cheap_as_the_supply_studys_whole_search_finds(plan, index):
     project, result = plan
     design = result.designs[index]
