@@ -1,6 +1,5 @@
 """The board that a room sees, and the record of its decision. Both are the planner's to open."""
 
-from collections import Counter
 from typing import Any
 
 import flask
@@ -14,7 +13,7 @@ from components.workshop.findings import Room, room_of
 from components.workshop.language import Language, asked_for
 from components.workshop.verdict import Verdict
 from engine.errors import InputError
-from engine.model.workshop import Attendee
+from engine.model.workshop import Attendee, hands_by_group
 
 routes = flask.Blueprint("room", __name__, url_prefix="/workshops/<workshop_id>")
 routes.register_error_handler(InputError, forms.refuse)
@@ -31,20 +30,17 @@ def _joining(room: Room) -> dict[str, str] | None:
     }
 
 
-def _hands(room: Room) -> Counter[str]:
-    """By group, the most that were raised for one question."""
-    asked: Counter[tuple[str, str]] = Counter()
-    for own in room.stored.workshop.hands:
-        asked[own.group, own.question] += own.count
-    return Counter({group: count for (group, _key), count in asked.most_common()[::-1]})
-
-
 def _values(room: Room, _: Language) -> dict[str, Any]:
     agenda = room.stored.workshop.agenda
     title = _(agenda.title)
     if agenda.round > 1:
         title += " · " + _("Round {number}", number=agenda.round)
-    return {"title": title, "verdict": Verdict(room, _), "hands": _hands(room), **_.for_page}
+    return {
+        "title": title,
+        "verdict": Verdict(room, _),
+        "hands": hands_by_group(room.stored.workshop.hands),
+        **_.for_page,
+    }
 
 
 @routes.get("/board")

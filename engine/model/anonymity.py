@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from engine.model.base import revised
-from engine.model.workshop import OTHERS, SMALLEST_SHOWN, Attendee, Response, Workshop
+from engine.model.workshop import (
+    OTHERS,
+    SMALLEST_SHOWN,
+    Attendee,
+    Response,
+    Workshop,
+    hands_by_group,
+)
 
 NAMELESS = "Name withheld"
 
@@ -35,11 +42,8 @@ def _exported_as(workshop: Workshop, responses: Sequence[Response]) -> dict[str,
     views = [shown_as(Counter(r.group for r in counted if r.answers))]
     for is_asked in (str.isdecimal, str.isalpha):  # the pairs, and the ranking
         forms = Counter(r.group for r in counted if any(map(is_asked, r.answers)))
-        raised = Counter[tuple[str, str]]()
-        for hands in workshop.hands:
-            raised[hands.group, hands.question] += hands.count * is_asked(hands.question)
-        most = Counter({group: count for (group, _), count in raised.most_common()[::-1]})
-        views.append(shown_as(forms + most))
+        raised = hands_by_group(hands for hands in workshop.hands if is_asked(hands.question))
+        views.append(shown_as(forms + raised))
     groups = {r.group for r in responses if r.answers} | {hands.group for hands in workshop.hands}
     return {
         group: group if all(view.get(group) == group for view in views if view) else OTHERS

@@ -1,5 +1,7 @@
 """A workshop: what is asked, what people answer, and what was decided."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -64,6 +66,14 @@ class Hands(Model):
     question: Name
     answer: int
     count: int = Field(ge=1, le=MOST_PARTICIPANTS)
+
+
+def hands_by_group(hands: Iterable[Hands]) -> Counter[str]:
+    """The most that were raised for one question."""
+    asked: Counter[tuple[str, str]] = Counter()
+    for own in hands:
+        asked[own.group, own.question] += own.count
+    return Counter({group: count for (group, _), count in asked.most_common()[::-1]})
 
 
 class Attendee(Model):

@@ -151,6 +151,8 @@ def _open(
                 "This is a tariff. Drop it under Grid and tariff, in the supply study."
             )
         table, source = json_table(document)
+    elif '"energyratestructure"' in text:
+        raise InputError("This tariff has other text around its JSON. Delete that text.")
     elif is_matpower(text):
         return read_matpower(text, warnings)
     elif re.match(r"\s*<[?!a-zA-Z]", text[:1000]) and text.rstrip().endswith(">"):

@@ -37,7 +37,10 @@ def _column(
     table = replace(table, columns=[*times, Column(_NAME, named[0].text)], has_header=True)
     as_they_are = {"unit": "kW", "negatives": "keep", "outliers": "keep"}
     options = options.updated(as_they_are | {"counters": {_NAME: False}, "roles": {_NAME: "load"}})
-    reading = read_series(table, identify(table), options)
+    try:
+        reading = read_series(table, identify(table), options)
+    except InputError as error:
+        raise InputError(str(error).replace(quoted(_NAME), quoted(named[0].name))) from None
     refuse_if_open(reading.questions, "Write the times as 2025-01-31 13:00, one row an hour.")
     if reading.is_partial:
         raise InputError("It does not cover a whole year. Export all 365 days.")
