@@ -180,7 +180,7 @@ def _findings(room: Room) -> dict[str, tuple[str, Any]]:
     figures = blocks.Tiles(
         {
             "Consensus": findings.consensus_in_words(tally),
-            "This design or one alike wins": findings.win_shares_in_words(tally)
+            "How often it or a similar one wins": findings.win_shares_in_words(tally)
             if tally.may_show_weights
             else "–",
         }

@@ -14,7 +14,7 @@ from components.runs import launcher, run_actions, run_status
 from components.runs.search_form import search_form, with_form
 from components.server import saving, workspace
 from components.site import job_path
-from components.site.checklist import checklist, inputs_used, lacking
+from components.site.checklist import checklist, doubts, inputs_used, lacking
 from components.site.study_picker import study_picker
 from components.widgets import charts, deleting, editing, ui, words
 from components.widgets.fields import field_id
@@ -64,6 +64,7 @@ def layout(project_id: str = "", **_: str) -> ui.Element:
         ui.page_header("Optimize", STUDIES[project.study].question, study_picker(project)),
         job_path.place(project_id, "optimize", project),
         checklist(faults, project_id),
+        doubts(project),
         ui.columns((5, dmc.Stack(settings)), (7, dmc.Stack([live, html.Div(id="run-list")]))),
         dcc.Interval(id="run-poll", interval=run_status.POLL_MS, disabled=True),
         dcc.Store(id="run-shown", data={}),

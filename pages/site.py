@@ -12,6 +12,7 @@ from components.site.checklist import (
     STUDY_TABS,
     TAB_TITLES,
     checklist,
+    doubts,
     every_study,
     site_faults,
 )
@@ -96,7 +97,9 @@ def show_site(state: dict[str, Any], _filled: list[str], tab: str, project_id: s
         set_props("site-studies", {"children": every_study(project, project_id)})
         return None
     SITE_TABS[tab].refresh(project)
-    return checklist(site_faults(state["faults"]), project_id)
+    return checklist(site_faults(state["faults"]), project_id) or (
+        doubts(project) if tab in ("weather", "nodes") else None
+    )
 
 
 ui.keep_in_address("site-tabs")

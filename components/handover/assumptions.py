@@ -50,7 +50,8 @@ def settings_of(project: Project, search: SearchSettings) -> Iterator[tuple[str,
 
 def input_settings(project: Project, has_accounts: bool = False) -> Iterator[tuple[str, object]]:
     """As `settings_of`, without the search, and with the financial settings if they count."""
-    shares = len(own_figures(project, project.study)) < len(sharing_values(project.study))
+    own = own_figures(project, project.study)
+    shares = not own or len(own) < len(sharing_values(project.study))
     parts = [part for part in STUDIES[project.study].parts if shares or part != "equipment"]
     is_village = "village" in parts
     if is_village and not has_accounts:  # the network alone

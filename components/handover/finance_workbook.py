@@ -105,7 +105,7 @@ _RESULTS = {
         'IF(SUM((:sold))>0,{solved_tariff},"Nothing is sold")',
     ),
     "needed_grant": ("Grant needed", _MONEY, "MAX({solved_grant},0)"),
-    "bill": ("A home's bill a month", "#,##0.00", "{tariff}*{home_kwh}+{monthly_charge}"),
+    "bill": ("A home's bill at the tariff", "#,##0.00", "{tariff}*{home_kwh}+{monthly_charge}"),
 }
 # The NPV is straight between the points where a year's tax begins, so Newton's method ends exactly.
 # For the unknown @: each year's profit, its slope, and the change of the NPV before tax, its slope.

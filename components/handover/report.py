@@ -52,9 +52,9 @@ def workshops_on(outcome: Outcome) -> list[StoredWorkshop]:
 def named_designs(outcome: Outcome) -> dict[str, int]:
     """The one to report first: a workshop's decision, or else the study's own compromise."""
     decided = {
-        f"Decision of “{isolated(w.workshop.agenda.title)}”": w.workshop.decision.design
-        for w in reversed(workshops_on(outcome))
-        if w.workshop.decision
+        f"Decision of the workshop “{isolated(w.agenda.title)}”": w.decision.design
+        for w in (stored.workshop for stored in reversed(workshops_on(outcome)))
+        if w.decision
     }
     return (
         dict(reversed(decided.items()))
@@ -80,9 +80,10 @@ def _why(outcome: Outcome, index: int) -> str:
         if name.startswith("Decision")
         else f"It is marked “{name}”",
     )
+    objectives = words.joined([words.in_sentence(m.title) for m in outcome.info.objectives])
     return (
         f"This is design {index + 1} of {outcome.result.size:,} on the front, where no design "
-        f"beats another on every objective. {reason}."
+        f"beats another on all of {objectives}. {reason}."
     )
 
 
@@ -110,6 +111,28 @@ def _details(view: View, choice: Choice) -> Iterator[Panel]:
     for tab in view.tabs:
         if tab not in (*view.tabs_not_reported, *view.tabs_of_alternatives):
             yield from view.panels(tab, choice)
+
+
+def _supply_panels(view: View) -> list[Panel]:
+    """Of the run that chose the supply, with the settings that only that run had."""
+    if not (earlier := view.builds_on()):
+        return []
+    own, choice = earlier
+    headline, shared = own.headline(choice), assumptions_of(view.outcome.inputs, False)
+    settings, tables = assumptions_of(own.outcome.inputs, False)
+    listed = Table(
+        {"Setting": None, "Value": None}, [one for one in settings if one not in shared[0]]
+    )
+    title = f"Design {choice.index + 1} of run {own.outcome.run.number}"
+    return [
+        Panel(
+            title,
+            [headline.tiles, Note(headline.sentence), Chart(headline.figure, 340), *headline.notes],
+        ),
+        *_details(own, choice),
+        Panel("The supply's settings", [listed]),
+        *(panel for panel in tables if panel not in shared[1]),
+    ]
 
 
 def _site_map(outcome: Outcome) -> Chart | None:
@@ -194,6 +217,7 @@ def report_html(outcome: Outcome, index: int) -> str:
         ]
         if money
         else [],
+        "The supply": _supply_panels(view),
         "The design in detail": [
             *[Panel("How it runs", [drawing])] * bool(site_map),
             Panel(
@@ -249,6 +273,7 @@ def report_html(outcome: Outcome, index: int) -> str:
                 if note.is_warning
             ),
             *result_header.cautions(outcome),
+            *view.cautions(),
         ],
         search_settings=[
             (title, str(value))

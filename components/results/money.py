@@ -37,6 +37,9 @@ class Money:
         self.currency, self.project = view.currency, view.outcome.inputs
         self.accounts = self._accounts_of(ledger)
         self.is_sold = self.accounts.break_even_tariff is not None
+        self.has_tariff = self.is_sold and self.project.finance.tariff_per_kwh is not None
+        # Energy that is sold at the price that it is bought for can pay for nothing.
+        self.has_return = self.has_tariff or not ledger.is_resold
 
     @classmethod
     def of(cls, view: View, choice: Choice) -> "Money | None":
@@ -56,6 +59,11 @@ class Money:
         earned = {"Saving in year 1": self._sum(own.saved[1] - own.running[1])}
         if self.is_sold:
             earned = {"Break-even tariff": self._sum(own.break_even_tariff or 0, "/kWh")}
+        if self.has_tariff:
+            earned = {"Tariff": self._sum(own.tariff, "/kWh")} | earned
+        if not self.has_return:
+            added = {"Added to each kWh": self._sum((own.break_even_tariff or 0) - own.tariff)}
+            return Tiles({"Investment": self._sum(own.investment)} | added | earned)
         return Tiles(
             {"Investment": self._sum(own.investment)}
             | earned
@@ -70,11 +78,12 @@ class Money:
         own, ledger, found = self.accounts, self.ledger, {}
         if ledger.connections:
             found["Per connection"] = self._sum(own.investment / ledger.connections)
-        if self.is_sold:
-            found["Tariff"] = self._sum(own.tariff, "/kWh")
-        found["Grant needed"] = self._sum(own.needed_grant) if own.needed_grant else "None"
+        if self.has_return:
+            found["Grant needed in all"] = (
+                self._sum(own.needed_grant) if own.needed_grant else "None"
+            )
         if ledger.home_kwh_per_month:
-            found["A home's bill a month"] = self._sum(own.monthly_bill(own.tariff))
+            found["A home's bill a month"] = self._sum(own.monthly_bill(own.likely_tariff))
         if (cover := own.least_debt_cover) is not None:
             found["Equity IRR"] = _rate(irr(own.equity_flow))
             found["Least debt cover"] = f"{cover:.2f}".replace("-", "−")
@@ -85,9 +94,14 @@ class Money:
         own, said = self.accounts, []
         if not own.investment:
             return "Nothing is bought, so there is no return."
+        if not self.has_return:
+            return (
+                "Cables earn nothing by themselves: the price of energy must rise a little to pay "
+                "for them and their losses. To see a return, set a tariff under Finance."
+            )
         if self.is_sold:
             tariff = self._sum(own.tariff, "/kWh")
-            if own.finance.tariff_per_kwh is None:
+            if not self.has_tariff:
                 tariff = f"the energy price of {tariff}, since no tariff is set"
             said.append(f"At {tariff}, sales cover {own.covered_share:.0%} of the lifetime cost.")
         if own.grant:
@@ -100,13 +114,14 @@ class Money:
             share = own.needed_grant / own.investment
             said.append(
                 f"To earn the required return, it needs a grant of {self._sum(own.needed_grant)} "
-                f"({share:.0%} of the investment)."
+                f"in all ({share:.0%} of the investment)."
             )
         if self.ledger.home_kwh_per_month:
-            bill = own.monthly_bill(max(own.break_even_tariff or 0, 0))
+            bill = own.monthly_bill(own.likely_tariff)
+            at = "that tariff" if self.has_tariff else "the break-even tariff"
             said.append(
                 f"A typical home uses {words.amount(self.ledger.home_kwh_per_month, 'kWh')} a "
-                f"month, which costs {self._sum(bill)} at the break-even tariff."
+                f"month, which costs {self._sum(bill)} at {at}."
             )
         return " ".join(said)
 
@@ -120,11 +135,13 @@ class Money:
         if inflation:
             said.append(
                 f"With {inflation:.1%} of inflation, the cash flow is discounted at "
-                f"{own.discount_rate:.1%}: hold an IRR against that."
+                f"{own.discount_rate:.1%}. A good IRR is above that."
             )
+        if not self.has_return:
+            return " ".join(said)
         if irr(own.cash_flow) is None:
             why = "nothing is paid at the start"
-            why = "no rate makes the cash flow worth nothing" if own.cash_flow[0] < 0 else why
+            why = "the NPV is not zero at any rate" if own.cash_flow[0] < 0 else why
             said.append(f"There is no IRR, because {why}.")
         if own.payback_years is None:
             said.append(f"It does not pay back within {years} years.")
@@ -162,6 +179,8 @@ class Money:
             ]
             for name, own in self.stresses.items()
         ]
+        if not self.has_return:
+            return Table({"If": None, tariff: ",.4f"}, [[row[0], row[4]] for row in rows])
         return Table(columns, rows)
 
     def _parts(self) -> dict[str, Floats]:

@@ -11,6 +11,7 @@ from components.widgets import ui
 from engine.model.edits import with_mix_for
 from engine.storage.database import NotFoundError
 from engine.storage.runs import Status
+from engine.studies.inputs import far_weather_note
 from engine.studies.registry import STUDIES
 
 
@@ -107,6 +108,8 @@ def cautions(outcome: Outcome) -> list[str]:
         found.append(
             f"This run was {run.status} at {run.fraction_done:.0%}. This is the front that it had."
         )
+    if "weather" in STUDIES[outcome.inputs.study].parts:
+        found += filter(None, [far_weather_note(outcome.inputs)])
     found += explorer.flat_criteria_in_words(outcome.criteria)
     if (
         workspace.outcome(run.id).result.version == "1.0.0"

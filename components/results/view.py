@@ -156,6 +156,14 @@ class View(ABC):
         """For whom it is built, in plain words."""
         return ""
 
+    def builds_on(self) -> "tuple[View, Choice] | None":
+        """A design of another run that is a part of this plan, if that run is still there."""
+        return None
+
+    def cautions(self) -> list[str]:
+        """Beside the result's own notes."""
+        return []
+
     def sketch(self, choice: Choice) -> Sketch | None:
         """For a workshop's card. With none, the card shows the equipment."""
         return None

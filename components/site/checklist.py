@@ -10,6 +10,7 @@ from components.server import workspace
 from components.studies.registry import INTERFACES, SITE_TABS
 from components.widgets import editing, ui
 from engine.model.project import Project
+from engine.studies.inputs import far_weather_note
 from engine.studies.registry import STUDIES
 
 CHECKLIST = "checklist"  # the key of the tab that every study ends with
@@ -89,3 +90,9 @@ def inputs_used(project: Project, project_id: str) -> ui.Element:
     ]
     table = html.Div(html.Table(html.Tbody(rows)), className="plain-table run-inputs")
     return html.Div(table, className="compact", id="run-inputs")
+
+
+def doubts(project: Project) -> ui.Element:
+    """What does not stop a run, but is probably a mistake."""
+    is_read = "weather" in STUDIES[project.study].parts
+    return ui.warnings([note] if is_read and (note := far_weather_note(project)) else [])

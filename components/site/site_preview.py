@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import dcc
 
-from components.site.site_plan import site_plan
+from components.site.site_plan import is_of_customers, site_plan
 from components.widgets import charts, ui, words
 from engine.arrays import Floats
 from engine.errors import isolated
@@ -137,6 +137,7 @@ def of_site(reading: SiteReading, project: Project) -> ui.Element:
         limit=_MOST_CHOICES_SHOWN,
         allowDeselect=False,
         maw=520,
+        display="none" if is_of_customers(project) else None,
     )
     parts = [
         dmc.Group(tiles, gap="xl"),

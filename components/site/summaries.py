@@ -5,7 +5,7 @@ from components.widgets import words
 from engine.errors import isolated
 from engine.model.project import Project
 from engine.model.series import to_year
-from engine.model.site import building_rows
+from engine.model.site import Site, building_rows
 from engine.studies.registry import STUDIES
 from engine.studies.site_load import load_faults, load_kw_of, loads_of
 
@@ -15,13 +15,18 @@ def nodes(project: Project) -> str:
     if not (rows := building_rows(site)):
         return ""
     has_outlines = any(site.nodes[row].outline_m for row in rows)
-    counts = len(rows), len(site.roads), len(site.keep_out)
+    counts = len(rows if has_outlines else site.nodes), len(site.roads), len(site.keep_out)
     said = words.counts(counts, ("building" if has_outlines else "node", "road", "keep-out area"))
     if left_out := sum(site.nodes[row].left_out for row in rows):
         said += f"; {left_out:,} left out"
+    if is_of_customers(project) and not site.roads:
+        return f"{said}. With no roads, every pole costs the extra for being off the road."
     if "cables" not in STUDIES[project.study].parts:
         return f"{said}."
-    return f"{said}. The supply comes in at “{isolated(site.grid_node)}”."
+    return f"{said}. The supply comes in at “{isolated(site.grid_node)}”." + (
+        " Unless you have placed that, it is at the map's centre."
+        * (has_outlines and site.grid_node == Site().grid_node)
+    )
 
 
 def loads(project: Project) -> str:

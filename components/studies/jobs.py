@@ -77,10 +77,10 @@ def _campus(project: Project, runs: Sequence[Run]) -> Iterator[Step]:
     yield _run_step("Supply", supply, advice)
     yield _map_step(project, "Drop a map of the buildings and streets, or fetch one.")
     if supply and not cables and project.study != "network":
-        advice = "Choose a supply, and press “Place this design in the cable network”."
+        advice = "For new cables, place a design in the cable network. Else go to Report."
         yield Step("Cables", False, f"runs/{supply.id}", advice)
     else:
-        advice = "Run the Cable network study. It lays cables along the streets, and places the PV."
+        advice = "Under Map, check where the grid comes in. Then run the Cable network study."
         yield _run_step("Cables", cables, advice)
     yield _report_step(cables or supply)
 

@@ -19,6 +19,7 @@ class Card:
     name: str
     picture: dict[str, Any]
     figures: list[tuple[str, str, str]]  # icon, title and figure
+    has_home_systems: bool
 
     @property
     def title(self) -> str:
@@ -51,6 +52,7 @@ def cards_of(outcome: Outcome, options: Sequence[Option], _: Language) -> list[C
                 )
                 for m in measures
             ],
+            bool((design.kpis or {}).get("home_systems")),
         )
         for letter, option, design, picture in zip(
             LETTERS, options, designs, pictures, strict=False

@@ -51,7 +51,7 @@ _WORDS = {
         "warning", "Cost in bad hours", "What one hour costs when things go badly.", "Least risk"
     ),
     "monthly_bill": Words(
-        "bill", "Monthly bill", "What a typical home must pay to cover the costs.", "Lowest bill"
+        "bill", "Monthly bill", "What a typical home pays each month.", "Lowest bill"
     ),
     "yearly_bill": Words(
         "bill", "Yearly bill", "What is paid to the power company in one year.", "Lowest bill"
@@ -169,14 +169,17 @@ def card_measures(info: FrontInfo, designs: Sequence[Design]) -> list[Measure]:
 def names_of(info: FrontInfo, designs: Sequence[Design]) -> list[str]:
     """Each is named for the first thing that it is best at."""
     names = [""] * len(designs)
-    for measure in (*first_criteria(info), *card_measures(info, designs)):
+    criteria = first_criteria(info)
+    for measure in (*criteria, *card_measures(info, designs)):
         values = np.array([design.value(measure.key) for design in designs])
-        at, name = (
-            values.argmax() if measure.higher_is_better else values.argmin(),
+        order, name = (
+            np.argsort(-values if measure.higher_is_better else values),
             WORDS[measure.key].best,
         )
-        if np.ptp(values) > _NOTICED * np.abs(values).max() and not names[at] and name not in names:
-            names[at] = name
+        # What the list was not chosen for must stand out from the next best too.
+        lead = np.ptp(values) if measure in criteria else np.ptp(values[order[:2]]) / 4
+        if lead > _NOTICED * np.abs(values).max() and not names[order[0]] and name not in names:
+            names[order[0]] = name
     price = next(
         (key for key in ("investment", "network_cost", "cost") if key in info.measures), ""
     )

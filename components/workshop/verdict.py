@@ -10,10 +10,10 @@ from components.workshop import everyday
 from components.workshop.cards import Card, cards_of
 from components.workshop.findings import Room
 from components.workshop.language import Language
+from engine.arrays import Bools, Floats, Ints
 from engine.decision.compromise import topsis
 from engine.model.workshop import Option
-from engine.workshop.house import house_of, order_by_house
-from engine.workshop.tally import best_first
+from engine.workshop.house import house_of, places_by_house
 
 
 class Verdict:
@@ -36,12 +36,15 @@ class Verdict:
         return self._card(self.tally.row) if is_shown else None
 
     @cached_property
-    def orders(self) -> dict[str, list[int]]:
+    def orders(self) -> dict[str, Ints]:
+        """Each plan's place, by each way that may be shown."""
         tally = self.tally
         is_shown = {"weights": tally.may_show_weights, "ranking": tally.may_show_ranking}
-        found = {way: order for way, order in tally.orders.items() if is_shown[way]}
+        found = {way: places for way, places in tally.places.items() if is_shown[way]}
         if tally.agenda.needs and tally.may_show_house:
-            found["house"] = order_by_house(tally, house_of(tally, self.room.outcome.inputs.island))
+            found["house"] = places_by_house(
+                tally, house_of(tally, self.room.outcome.inputs.island)
+            )
         return found
 
     @property
@@ -65,7 +68,7 @@ class Verdict:
                 "share": self._.percent(weights[at]),
                 "width": round(100 * weights[at] / weights.max()),
             }
-            for at in best_first(weights)
+            for at in np.argsort(-weights, kind="stable")
         ]
 
     def places(self) -> tuple[list[str], list[list[str]]]:
@@ -81,42 +84,58 @@ class Verdict:
         rows = [
             [
                 card.title,
-                *(
-                    _("Place {number}", number=order.index(row) + 1)
-                    for order in self.orders.values()
-                ),
+                *(_("Place {number}", number=order[row]) for order in self.orders.values()),
                 *[_.number(self.tally.first_choices[row])] * has_vote,
             ]
             for row, card in enumerate(self.cards)
         ]
         return head, rows
 
+    def _letters(self, is_meant: Bools) -> str:
+        return ", ".join(self.cards[row].letter for row in np.flatnonzero(is_meant))
+
     def difference(self) -> str:
-        """Between the order that the weights give, and that of the vote."""
-        if not {"weights", "ranking"} <= self.orders.keys():
-            return ""
-        _, weighed, voted = self._, self.orders["weights"], self.orders["ranking"]
-        if weighed == voted:
+        """Between the order that the weights give, and that of the vote; or else a tie."""
+        _, orders = self._, self.orders
+        ties = [
+            _(
+                "{way}, there is a tie for the first place: {plans}.",
+                way=self.ways[way],
+                plans=self._letters(own == 1),
+            )
+            for way, own in orders.items()
+            if (own == 1).sum() > 1
+        ]
+        if ties or not {"weights", "ranking"} <= orders.keys():
+            return " ".join(ties)
+        weighed, voted = orders["weights"], orders["ranking"]
+        if (weighed == voted).all():
             return _("Both ways give the same order.")
-        if weighed[0] == voted[0]:
-            moved = (
-                card.letter
-                for row, card in enumerate(self.cards)
-                if weighed.index(row) != voted.index(row)
-            )
-            return _(
-                "Both ways put the same plan first. They differ on {plans}.", plans=", ".join(moved)
-            )
+        if weighed.argmin() == voted.argmin():
+            plans = self._letters(weighed != voted)
+            return _("Both ways put the same plan first. They differ on {plans}.", plans=plans)
         return _(
             "What matters to the room points to {first}, but the vote is for {second}.",
-            first=self.cards[weighed[0]].title,
-            second=self.cards[voted[0]].title,
+            first=self.cards[weighed.argmin()].title,
+            second=self.cards[voted.argmin()].title,
         )
 
     def basis(self) -> str:
-        if self.tally.decided_by == "ranking":
-            return self._("The vote decides.")
-        return self._("What matters to the room decides.")
+        _, way = self._, self.tally.decided_by
+        said = (
+            _("The vote decides.") if way == "ranking" else _("What matters to the room decides.")
+        )
+        if self.cards and way in self.orders and (self.orders[way] == 1).sum() > 1:
+            said += " " + _("It is a tie, so the other way decides, or else the first letter.")
+        return said
+
+    def _favourite(self, points: Floats) -> int:
+        """The chosen plan, if no other has more."""
+        return (
+            self.tally.row
+            if points[self.tally.row] >= points.max() - 1e-9
+            else int(points.argmax())
+        )
 
     def dissent(self) -> list[str]:
         """By the vote if there was one, and else by each person's and each group's weights."""
@@ -124,7 +143,7 @@ class Verdict:
         if "ranking" in self.orders:
             firsts = np.repeat(np.arange(len(self.cards)), tally.first_choices)
             favourites = {
-                group: best_first(tally.ranking_by(own.astype(float)))[0]
+                group: self._favourite(tally.ranking_by(own.astype(float)))
                 for group, own in tally.members(tally.rankers).items()
             }
         elif "weights" in self.orders:

@@ -182,6 +182,12 @@ class Accounts:
         """Of the lifetime cost, what sales and fees pay."""
         return (self.worth(self.sales(self.tariff)) + self.fees) / max(self.lifetime_cost, 1e-9)
 
+    @property
+    def likely_tariff(self) -> float:
+        """The one that is set, or else the one that breaks even."""
+        own = self.finance.tariff_per_kwh
+        return max(self.break_even_tariff or 0, 0) if own is None else own
+
     def monthly_bill(self, tariff: float) -> float:
         """Of a typical home, today."""
         return tariff * self.ledger.home_kwh_per_month + self.finance.monthly_charge

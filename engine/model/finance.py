@@ -90,6 +90,7 @@ class Ledger(Model):
     paying: ByYear = ()  # customers
     connections: int = 0
     home_kwh_per_month: float = 0.0  # of a typical home
+    is_resold: bool = False  # all energy is bought at the energy price
     unserved_share: float | None = None
 
     @property
@@ -108,3 +109,7 @@ class ChosenSupply(Model):
     generators: tuple[Generator, ...]
     ledger: Ledger
     stresses: dict[str, Ledger]
+    run_number: int = 0
+    design: int = 0  # an index into that run's first or second front
+    is_of_second_front: bool = False
+    notes: tuple[str, ...] = ()  # what a reader of its figures must be told

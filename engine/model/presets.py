@@ -13,9 +13,11 @@ from pydantic import BaseModel
 from engine.model.base import is_own_figure
 from engine.model.equipment import standard_cables
 from engine.model.feeder import Feeder
+from engine.model.finance import VillageCosts
 from engine.model.island import KINDS, Island
 from engine.model.supply import GOOD_GRID, NO_GRID
 from engine.model.uncertainty import Uncertainty
+from engine.model.village import VillagePrices
 
 Preset = Literal["village", "campus"]
 PRESET_TITLES: dict[Preset, str] = {"village": "Village", "campus": "Campus"}
@@ -48,6 +50,8 @@ _DEFAULTS: dict[str, tuple[Default, Default]] = {
     "economics.front_price_factor": _both(4.0),
     "economics.land_price_per_m2": _both(0.0),
     "economics.co2_price_per_t": _both(0.0),
+    **{f"village.prices.{name}": _both(price) for name, price in VillagePrices()},
+    **{f"finance.village.{name}": _both(value) for name, value in VillageCosts()},
     "finance.collection_loss": (Default(0.05), Default(0.0)),
     "equipment.pv.price_per_kw": _peers(441, 1920),
     "equipment.pv.om_per_kw": _peers(8.8, 20),

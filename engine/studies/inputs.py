@@ -5,6 +5,8 @@ from collections.abc import Hashable, Iterable, Iterator
 from engine.errors import Fault, Place, isolated, listed, quoted
 from engine.model.project import Project
 
+_NEAR_KM = 200
+
 
 def repeats(keys: Iterable[Hashable]) -> Iterator[int]:
     """The rows that repeat an earlier one."""
@@ -52,3 +54,19 @@ def hour_faults(
     if len(hours) > 1:
         counts = " and ".join(f"{isolated(name)} has {count:,}" for count, name in hours.items())
         yield Fault(f"All must cover the same hours, but {counts}. Replace one.", ("profiles",))
+
+
+def far_weather_note(project: Project) -> str:
+    """Empty unless the weather's place and the site's are both known, and far apart."""
+    from pyproj import Geod
+
+    origin, station = project.site.origin, project.weather and project.weather.station
+    if not (origin and station) or station.latitude is None or station.longitude is None:
+        return ""
+    places = origin.longitude, origin.latitude, station.longitude, station.latitude
+    if (distance_km := Geod(ellps="WGS84").inv(*places)[2] / 1000) <= _NEAR_KM:
+        return ""
+    return (
+        f"The weather is of a place {distance_km:,.0f} km from the site, so the output of PV and "
+        "wind may be far off. Use the site's own weather."
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.decision.compromise import closeness
 from engine.decision.qfd import SCALE, centroid, deployed
 from engine.model.base import revised
@@ -12,7 +12,7 @@ from engine.model.goals import GOALS, KPI_KEYS
 from engine.model.island import Island
 from engine.studies.island.kpis import KPIS
 from engine.studies.registry import FRONTS
-from engine.workshop.tally import Tally, best_first
+from engine.workshop.tally import Tally, places_of
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def house_of(tally: Tally, island: Island) -> House:
     )
 
 
-def order_by_house(tally: Tally, house: House) -> list[int]:
-    """The tally's rows from the best to the worst, by the weights that the house gives the KPIs."""
+def places_by_house(tally: Tally, house: House) -> Ints:
+    """Of the tally's rows, by the weights that the house gives the KPIs."""
     front = FRONTS["island"].criteria(tally.listed, KPIS).front
-    return best_first(closeness(front, centroid(house.kpi_weights)))
+    return places_of(closeness(front, centroid(house.kpi_weights)))

@@ -19,14 +19,17 @@ def proposed(
     first: int,
     count: int = 0,
 ) -> list[int]:
-    """`first`, and then each time the design that is least like those taken. In the front's order.
+    """`first`, the best on the first measure, and then the design that is least like those taken.
 
-    With no count, there are four if that many differ clearly, and else three.
+    With no count, there are four if that many differ clearly, and else three. They come in the
+    front's order.
     """
     scores = memberships(info.criteria(designs, measures).front)
-    taken, gaps = [first], np.full(len(designs), np.inf)
+    taken = [first]
+    if scores[:, 0].max() - scores[first, 0] > _CLEARLY / 4:
+        taken.append(int(scores[:, 0].argmax()))
     while len(taken) < min(count or USUAL, len(designs)):
-        gaps = np.minimum(gaps, np.sqrt(((scores - scores[taken[-1]]) ** 2).mean(axis=1)))
+        gaps = np.sqrt(((scores[:, None] - scores[taken]) ** 2).mean(axis=2)).min(axis=1)
         gaps[taken] = -1
         if not count and len(taken) >= FEWEST and gaps.max().round(9) < _CLEARLY:
             break

@@ -29,8 +29,10 @@ from engine.workshop.questions import RANKING, order_of, questions_of
 RESAMPLED_ROOMS = 500
 
 
-def best_first(scores: Floats, tie_breaker: Ints | int = 0) -> list[int]:
-    return np.lexsort((-np.broadcast_to(tie_breaker, scores.shape), -scores.round(12))).tolist()
+def places_of(scores: Floats, tie_breaker: Ints | int = 0) -> Ints:
+    """One more than the number of better ones."""
+    own = scores.round(9) + 1e-12 * tie_breaker
+    return 1 + len(own) - np.searchsorted(np.sort(own), own, side="right")
 
 
 def as_offered(option: Option, result: Result) -> Design:
@@ -205,15 +207,21 @@ class Tally:
         """How many people put each option first."""
         return (self.points == 1).sum(axis=0)
 
-    @property
-    def orders(self) -> dict[str, list[int]]:
-        """The rows from the best to the worst, by each way that has answers."""
+    @cached_property
+    def places(self) -> dict[str, Ints]:
+        """By each way that has answers: each row's place, from 1. Rows that tie share one."""
         found = {}
         if self.has_weights:
-            found["weights"] = best_first(closeness(self.front, self.weights.crisp))
+            found["weights"] = places_of(closeness(self.front, self.weights.crisp))
         if self.rankers.any():
-            found["ranking"] = best_first(self.ranking_by(self.say), self.first_choices)
+            found["ranking"] = places_of(self.ranking_by(self.say), self.first_choices)
         return found
+
+    @property
+    def orders(self) -> dict[str, list[int]]:
+        """The rows from the best to the worst. The other way breaks a tie, and then the list."""
+        both = np.sum(list(self.places.values()), axis=0)
+        return {way: np.lexsort((both, own)).tolist() for way, own in self.places.items()}
 
     @property
     def decided_by(self) -> str:
@@ -233,8 +241,8 @@ class Tally:
         """Of the chosen design."""
         if decision := self.workshop.decision:
             return self.designs.index(decision.design)
-        if self.decided_by == "ranking" and self.has_answers:
-            return self.orders["ranking"][0]
+        if self.agenda.options and self.has_answers:
+            return self.orders[self.decided_by][0]
         return topsis(self.front, self.weights.crisp)
 
     @property

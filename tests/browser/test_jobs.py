@@ -75,6 +75,7 @@ def test_a_village_from_one_map_and_one_weather_file(planner):
     follow(planner, "Plan")
     expect(planner.page.locator("#run-inputs")).to_contain_text("40 buildings")
     expect(planner.page.locator("#run-inputs")).to_contain_text("from the standard classes")
+    planner.sees("km from the site")  # the weather is Greensboro's
     search(planner)
     expect(planner.page.locator("#design-name")).to_contain_text("Least lifetime cost")
     planner.sees("Main grid, 20 km")
@@ -111,6 +112,10 @@ def test_a_campus_from_a_meter_file_a_tariff_weather_and_a_map(planner):
     text = first_page(planner, drops=1)
     for said in ("kW of PV", "cables", "Saving in year 1", "Grid prices are 20% lower"):
         assert said in text
+    assert "The supply alone costs" in text and "share the site's load by their roofs" in text
+    report = planner.page.frame_locator("#report-frame").locator("main")
+    for said in ("The bill, before and after", "A flat rate", "Catalogue, PV"):
+        expect(report).to_contain_text(said)
     project = planner.home.projects.get(planner.project_id)
     assert sum(node.load_scale for node in project.site.nodes if node.load) == pytest.approx(
         1, 1e-5

@@ -42,8 +42,8 @@ def unfenced(text):
 
 def network():
     document = site_with_rules(1).model_dump_json(by_alias=True)
-    renamed = re.sub(r'"N(\d)"', rf'"{HOUSE} \1"', document).replace('"kind', f'"{SUN} ')
-    return Project.model_validate_json(renamed)
+    renamed = re.sub(r'"N(\d)"', rf'"{HOUSE} \1"', document)
+    return Project.model_validate_json(re.sub(r'"kind(?!")', f'"{SUN} ', renamed))
 
 
 def feeder():

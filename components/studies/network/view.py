@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import dash_mantine_components as dmc
 
 from components.results import explorer
 from components.results.view import Choice, Headline, Sketch, View, action_id, units_table
+from components.results.views import view_of
 from components.runs import launcher, search_charts
 from components.server import workspace
-from components.server.workspace import Outcome
+from components.server.workspace import SECOND_FRONT, Outcome
 from components.site.site_plan import base_map
 from components.studies.network import what_if_form
 from components.studies.network.ac_check import ac_panels
 from components.studies.network.drawing import design_plan, design_sketch
 from components.widgets import ui, words
 from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
+from engine.economics.finance import Accounts
 from engine.errors import isolated
 from engine.model.base import LONGEST_NAME, validated
 from engine.model.edits import with_value, with_values
@@ -23,6 +26,7 @@ from engine.model.finance import Ledger
 from engine.model.project import Project
 from engine.model.result import Design
 from engine.physics.geometry import drawing_positions_m
+from engine.storage.database import NotFoundError
 from engine.studies.network.analysis import Analyst, LineReport, Report
 from engine.studies.network.as_grid import grid_of
 from engine.studies.network.layout import Layout
@@ -80,13 +84,54 @@ class NetworkView(View):
     def serves(self, choice: Choice) -> str:
         loads = paying_customers(self.project)["connections"]
         used_kwh = load_kw_of(self.project).sum() * self.to_year
-        money = "The money is that of the supply and the cables together."
-        if not supply_of(self.project):
-            money = "The money is that of the cables alone, with all energy at the energy price."
+        money = "The money is that of the cables alone, with all energy at the energy price."
+        if supply := supply_of(self.project):
+            alone, both = (
+                Accounts(own, self.project.finance, self.project.economics)
+                for own in (supply.ledger, self.ledger(choice))
+            )
+            amounts = alone.investment, alone.npv, both.investment - alone.investment
+            first, npv, cables = (words.amount(own, self.currency) for own in amounts)
+            money = (
+                f"The supply alone costs {first}, with an NPV of {npv}. The figures below add "
+                f"{cables} for new cables, and their losses. Cables that exist and are entered "
+                "under Routes cost nothing."
+            )
         return (
             f"It serves {words.counted(loads, 'load')}, with {words.amount(used_kwh, 'kWh')} a "
             f"year. {money}"
         )
+
+    def builds_on(self) -> tuple[View, Choice] | None:
+        chosen, runs = (
+            supply_of(self.project),
+            workspace.runs_with_designs(self.outcome.run.project_id),
+        )
+        run = next(
+            (r for r in runs if chosen and (r.number, r.study) == (chosen.run_number, "supply")),
+            None,
+        )
+        if not (chosen and run):
+            return None
+        with suppress(NotFoundError, IndexError):  # a copy of the project numbers its runs anew
+            view = view_of(workspace.outcome(run.id + SECOND_FRONT * chosen.is_of_second_front))
+            if view.describe(Choice(chosen.design)) == chosen.description:
+                return view, Choice(chosen.design)
+        return None
+
+    def cautions(self) -> list[str]:
+        return list(chosen.notes) if (chosen := supply_of(self.project)) else []
+
+    def _advice(self, report: Report) -> list[Note]:
+        said = []
+        if (most := max((line.cable.in_parallel for line in report.lines), default=1)) > 2:
+            said.append(
+                f"One route needs {most} cables side by side. A higher voltage than "
+                f"{self.project.site.voltage_v:g} V would be cheaper in cables."
+            )
+        if (chosen := supply_of(self.project)) and "Battery" in chosen.ledger.capital:
+            said.append("The battery is taken to stand at the grid connection.")
+        return [Note(" ".join(said))] if said else []
 
     def sketch(self, choice: Choice) -> Sketch:
         return design_sketch(self.project, self.positions, self.report(choice))
@@ -186,9 +231,15 @@ class NetworkView(View):
     def describe(self, choice: Choice) -> str:
         report = self.report(choice)
         new = [line for line in report.lines if not line.existing]
+        sizes = {
+            g.name: f" of {words.amount(g.unit_kw, 'kW')}"
+            for g in self.project.generators
+            if g.unit_kw and g.source != "profile"
+        }
         units = [
             f"{sum(at.values()):,} {words.in_sentence(words.kind_title(kind))} "
-            f"unit{'s' * (sum(at.values()) > 1)} at {words.counted(len(at), 'node')}"
+            f"unit{'s' * (sum(at.values()) > 1)}{sizes.get(kind, '')} "
+            f"at {words.counted(len(at), 'node')}"
             for kind, at in self.design(choice).units.items()
             if at
         ]
@@ -208,7 +259,7 @@ class NetworkView(View):
             if point
             else self.against_first_best(choice) + self._in_money(choice.index),
             design_plan(self.project, self.positions, self.fitted, design, report, self.base_map),
-            [self._limits_note(report)],
+            [self._limits_note(report), *self._advice(report)],
             point and (point[0], point[1] * self.to_year),
         )
 
@@ -313,7 +364,12 @@ class NetworkView(View):
             if c.pair not in used
         ]
         notes = [Note(f"Existing cables that this design leaves switched off: {', '.join(idle)}.")]
-        return [Table(columns, rows, is_sortable=True), *(notes if idle else [])]
+        loops = Note(
+            "The last column says only whether another path exists. It is not checked that this "
+            "path can carry the load."
+        )
+        has_loops = any(not line.cuts_off for line in report.lines)
+        return [Table(columns, rows, is_sortable=True), *notes * bool(idle), *[loops] * has_loops]
 
     def _generators(self, design: Design) -> Table | Note:
         if not any(design.units.values()):

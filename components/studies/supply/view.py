@@ -37,6 +37,8 @@ _TABS = {
     "sensitivity": "Sensitivity",
 }
 _NOUNS = "of PV", "of wind", "of gensets", "of battery", "of battery inverter"
+_SPREAD = "The buildings have no meters of their own. They share the site's load by their roofs."
+_OF_AN_ISLAND = ("renewable_capacity_share", "renewables_short_share", "renewable_hours_share")
 _NOT_COMPARED = (*SIZE_KEYS, "saving", "backup_gap_h")
 
 
@@ -101,12 +103,17 @@ class SupplyView(PlantView):
         project_id, design = self.outcome.run.project_id, self.design(choice)
 
         def placed(project: Project) -> Project:
-            project = with_load_spread(with_generators_of(project, self.project, design))
+            before = with_generators_of(project, self.project, design)
+            project = with_load_spread(before)
             chosen = ChosenSupply(
                 description=self.describe(choice),
                 generators=project.generators,
                 ledger=self.ledger(choice),
                 stresses=self.demand_ledgers(choice),
+                run_number=self.outcome.run.number,
+                design=choice.index,
+                is_of_second_front=self.outcome.id != self.outcome.run.id,
+                notes=(*self.outcome.result.notes, *[_SPREAD] * (project is not before)),
             )
             return revised(project, chosen_supply=chosen)
 
@@ -222,7 +229,8 @@ class SupplyView(PlantView):
         rows = [
             [m.heading(self.project), m.shown(design.value(key)), m.shown(self._nothing.value(key))]
             for key, m in self.outcome.info.measures.items()
-            if key not in _NOT_COMPARED and (design.value(key) or self._nothing.value(key))
+            if key not in (*_NOT_COMPARED, *_OF_AN_ISLAND * self.inputs.has_grid)
+            and (design.value(key) or self._nothing.value(key))
         ]
         other = self.nothing_is.capitalize()
         table = Table({"KPI": None, "This design": ROUNDED, other: ROUNDED}, rows)

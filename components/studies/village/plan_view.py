@@ -31,7 +31,6 @@ _TILES = {
     "cost_per_connection": "Per connection",
     "break_even_tariff_per_kwh": "Break-even tariff",
     "households": "Households",
-    "voltage_drop": "Voltage drop",
 }
 
 
@@ -104,15 +103,15 @@ class PlanView(VillageView):
         design, customers = self.design(choice), self.inputs.customers
         counts = customers.counts(self.draft(choice).analysis.is_connected)
         others = [
-            f"{count:,} × {words.in_sentence(own.name)}"
+            f"{words.in_sentence(own.name)} ({count:,})"
             for own, count in zip(customers.classes, counts.tolist(), strict=True)
             if count and not own.is_home
         ]
         homes = words.counted(round(design.value("households")), "household")
         return (
-            f"It serves {homes}{', and also ' * bool(others)}{words.names(others)}. Together they "
-            f"use {words.amount(design.value('demand_kwh_per_day'), 'kWh')} a day, before growth. "
-            f"{self._home_systems(design)}"
+            f"It serves {homes}{', and these others: ' * bool(others)}{words.names(others)}. "
+            f"Together they use {words.amount(design.value('demand_kwh_per_day'), 'kWh')} a day, "
+            f"before growth. {self._home_systems(design)}"
         ).strip()
 
     def headline(self, choice: Choice) -> Headline:
@@ -123,7 +122,7 @@ class PlanView(VillageView):
         tiles = {title: self.figure_of(design, key) for key, title in _TILES.items()}
         return replace(
             network,
-            tiles=replace(network.tiles, figures=tiles),
+            tiles=replace(network.tiles, figures=tiles | self.worst_drop(choice)),
             sentence=f"{self._home_systems(design)} {network.sentence}".strip(),
             changed_kpis=design.kpis or {},
         )
@@ -173,15 +172,17 @@ class PlanView(VillageView):
             self.project, money.mini_grid_ledger(self.project, design)
         ).real_rate
         table = self._ways({"This mini-grid": design}, design)
+        more = design.value("home_system_investment")
+        rows = [[name, first + more, *rest] for name, first, *rest in table.rows]
         alone = ["Solar home systems alone", systems[0], present_value(systems, rate), None, 0]
         notes = (
             verdict,
-            "The lifetime cost is that of serving everyone: it includes the solar home systems. "
+            "Both costs here are those of serving everyone, with the solar home systems. "
             "The tariff is the one that breaks even. The main grid feeds the same lines, with "
             f"energy at {words.amount(costs.grid_price_per_kwh, self.currency)} per kWh. Its "
             "distance and prices are financial settings, and their defaults are assumed.",
         )
-        blocks: list[Block] = [replace(table, rows=[*table.rows, alone]), *map(Note, notes)]
+        blocks: list[Block] = [replace(table, rows=[*rows, alone]), *map(Note, notes)]
         return [Panel("Other ways to serve everyone", blocks, 12, "design-ways")]
 
     def _plant_panels(self, choice: Choice) -> list[Panel]:
@@ -196,7 +197,11 @@ class PlanView(VillageView):
         columns = {heading(TITLES[at], SIZE_UNITS[at]): ROUNDED for at in kinds}
         built = Table({"At pole": None, "Customers": ",d", **columns}, rows)
         figures = self.tiles_of(design, "renewable_share", "fuel_l", "saidi_h")
-        said = ["The yearly figures are means over the project's life."]
+        years = words.joined([str(year.number) for year in plants[0].life.life.years])
+        said = [
+            f"The yearly figures are means over the project's life. Years {years} are simulated, "
+            "and the others lie between them."
+        ]
         later = np.sum([plant.life.candidate.bought[1:].sum(axis=0) for plant in plants], axis=0)
         if later.any():
             year = words.counted(plants[0].life.life.stage_starts[1], "year")
@@ -234,7 +239,12 @@ class PlanView(VillageView):
         return [
             *super().panels(tab, choice),
             Panel("The investment", [table], 4, "design-investment"),
-            replace(costs_panels(flows, rate, self.currency)[0], span=8, key="design-lifetime"),
+            replace(
+                costs_panels(flows, rate, self.currency)[0],
+                title="The mini-grid over its life, without home systems",
+                span=8,
+                key="design-lifetime",
+            ),
         ]
 
     def more_materials(self, choice: Choice) -> list[Bought]:

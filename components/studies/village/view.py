@@ -16,7 +16,7 @@ from components.studies.village.drawing import design_map, voltage_profile
 from components.studies.village.map_sheets import sheets_html
 from components.studies.village.tables import Bought, bill_of_quantities, table_of
 from components.widgets import charts, ui, words
-from components.widgets.blocks import Chart, Note, Panel, Table, cost_table, heading
+from components.widgets.blocks import Chart, Note, Panel, Table, Tiles, cost_table, heading
 from engine.model.base import validated
 from engine.model.edits import with_value
 from engine.model.project import Project
@@ -34,7 +34,7 @@ _TABS = {
     "poles": "Pole schedule",
     "customers": "Customers",
 }
-_TILES = ("network_investment", "connected", "cost_per_connection", "pole_count", "voltage_drop")
+_TILES = ("network_investment", "connected", "cost_per_connection", "pole_count")
 _WITHIN_ROUNDING = 1.001
 
 
@@ -120,7 +120,7 @@ class VillageView(View):
         colouring = choice.options.get("colouring", "conductor")
         point = design.value("network_cost"), design.value("unconnected")
         return Headline(
-            self.tiles_of(design, *_TILES),
+            Tiles({**self.tiles_of(design, *_TILES).figures, **self.worst_drop(choice)}),
             self._against_start(choice, design) if choice.edits else self._last_ones(choice.index),
             design_map(lists, colouring, self.unreachable, draft.pins),
             [
@@ -129,6 +129,10 @@ class VillageView(View):
             ],
             point if choice.edits else None,
         )
+
+    def worst_drop(self, choice: Choice) -> dict[str, str]:
+        """As a tile: that of the worst customer's own phase."""
+        return {"Worst voltage drop": f"{self.lists(choice).phase_drops.of_buildings().max():.1%}"}
 
     def _steps(self) -> list[tuple[int, int, float]]:
         """For each next design: how many it connects, how many more, and each one's cost."""

@@ -24,7 +24,13 @@ def _trade(project: Project) -> Ledger:
     """With no supply, the network's owner buys all energy at the energy price, and sells it."""
     sold_kwh = yearly(float(load_kw_of(project).sum()) * yearly_factor(project), _years(project))
     bought = by_year({"Energy": sold_kwh * (project.economics.energy_price_per_kwh or 0)})
-    return Ledger(capital={}, running=bought, sold_kwh=tuple(sold_kwh), **paying_customers(project))
+    return Ledger(
+        capital={},
+        is_resold=True,
+        running=bought,
+        sold_kwh=tuple(sold_kwh),
+        **paying_customers(project),
+    )
 
 
 def _with_cables(project: Project, supply: Ledger, cost: float, losses_kwh: float) -> Ledger:

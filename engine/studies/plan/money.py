@@ -104,7 +104,7 @@ def financed(project: Project, design: Design) -> Design:
         "npv": accounts.npv,
         "discount_rate": accounts.discount_rate,
         "break_even_tariff_per_kwh": tariff,
-        "monthly_bill": accounts.monthly_bill(max(tariff, 0)),
+        "monthly_bill": accounts.monthly_bill(accounts.likely_tariff),
         "needed_grant": accounts.needed_grant,
     }
     return design.model_copy(

@@ -48,7 +48,7 @@ def assert_agree(sheet, own):
         "Least debt cover": own.least_debt_cover or "No loan",
         "Break-even tariff": own.break_even_tariff or "Nothing is sold",
         "Grant needed": own.needed_grant,
-        "A home's bill a month": own.monthly_bill(own.tariff),
+        "A home's bill at the tariff": own.monthly_bill(own.tariff),
     }
     assert {title: results[title] for title in expected} == pytest.approx(expected, abs=1e-5)
     assert cash_flow == pytest.approx(own.cash_flow)
@@ -101,15 +101,23 @@ def test_every_kind_of_plan_has_accounts_that_agree_with_its_own_costs(dashboard
     ) / economics.discount_rate
     assert own["network"].npv == pytest.approx(-cost - 0.2 * losses_kwh * years)
 
+    assert "NPV" not in money_of(runs["network"][0]).tiles().figures  # until it has a tariff
     books = []
     for run, _ in runs.values():
-        set_terms(run, finance__loan_share=0.5, finance__tax_rate=0.2, author="The <b>office</b>")
+        set_terms(
+            run,
+            finance__loan_share=0.5,
+            finance__tax_rate=0.2,
+            finance__tariff_per_kwh=0.4,
+            author="The <b>office</b>",
+        )
         books.append(dashboard.test_client().get(f"/files/{run.id}/1/finance.xlsx").data)
         report = dashboard.test_client().get(f"/files/{run.id}/1/report.html").text
         page_one = report.partition('<div class="first-page">')[2].partition("Why this design")[0]
         tiles = money_of(run).tiles().figures
         for text in (tiles["Investment"], tiles["NPV"], "The &lt;b&gt;office", "Main risks"):
             assert text in page_one
+        assert ("Catalogue, genset: Fuel" in report) == (run.study in ("village", "supply"))
         assert report.index("Finance: Loan, %") < report.index("Algorithm settings")
     for sheet, (run, _) in zip(recalculated(tmp_path, books), runs.values(), strict=True):
         assert money_of(run).accounts.loan > 0

@@ -7,7 +7,7 @@ import dash
 WRITES = re.compile(
     r"editing\.save|save_and_refresh|projects\.(add|change|undo|duplicate)|import_project"
     r"|(start|queue)_run|runs\.(cancel|rename)|deleting\.delete|\.bin\.(restore|empty)|go_on\("
-    r"|workshops\.(add|change|remove|replace)"
+    r"|workshops\.(add|change|remove|replace|reword)"
 )
 
 

@@ -60,6 +60,12 @@ def test_bordas_count_by_hand_and_who_decides(result):
     assert Tally(WORKSHOP, [person(1, "Funders", rank=3)], result).decision().design == 10
 
 
+def test_a_tied_vote_shares_its_place_and_the_weights_break_it(result):
+    people = [person(1, "Residents", -9, rank=132), person(2, "Residents", -9, rank=312)]
+    tally = Tally(revised(WORKSHOP, counting={"decided_by": "ranking"}), people, result)
+    assert (tally.places["ranking"].tolist(), tally.design) == ([1, 3, 1], 10)
+
+
 def test_a_raised_hand_counts_as_a_form_but_is_no_part_of_the_consensus(result):
     asked = [("1", 5, 7), ("1", -5, 2), ("rank", 3, 4)]
     hands = [{"group": "Residents", "question": q, "answer": a, "count": n} for q, a, n in asked]
