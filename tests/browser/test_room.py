@@ -61,7 +61,9 @@ def chosen(planner):
 
 
 def test_the_plan_follows_three_phones_until_the_workshop_closes(planner, phones):
-    planner.open_finished(random_site(1, search__generations=5), "workshops")
+    # Over a front's whole range, its knee would win under any weights.
+    priced = {"economics__energy_price_per_kwh": 0.5, "economics__front_price_factor": 4}
+    planner.open_finished(random_site(1, search__generations=5, **priced), "workshops")
     planner.sees("3 steps for each person")
     planner.press("Open the workshop")
     planner.sees("Other devices cannot reach this server")

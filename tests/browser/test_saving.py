@@ -203,7 +203,7 @@ def test_the_app_loads_where_the_system_calls_scripts_text(browser, tmp_path):
         planner, types = Planner(context.new_page(), Home(tmp_path)), set()
         planner.page.on("response", lambda reply: types.add(reply.headers.get("content-type", "")))
         planner.page.goto(url)
-        planner.sees("Design your own site")
+        planner.sees("Electrify a village")
         assert {kind.partition(";")[0] for kind in types} >= {"text/css", "image/svg+xml"}
         assert not any("text/plain" in kind for kind in types)
 
