@@ -62,7 +62,7 @@ class Money:
         if self.has_tariff:
             earned = {"Tariff": self._sum(own.tariff, "/kWh")} | earned
         if not self.has_return:
-            added = {"Added to each kWh": self._sum((own.break_even_tariff or 0) - own.tariff)}
+            added = {"Rise in price": self._sum((own.break_even_tariff or 0) - own.tariff, "/kWh")}
             return Tiles({"Investment": self._sum(own.investment)} | added | earned)
         return Tiles(
             {"Investment": self._sum(own.investment)}

@@ -54,7 +54,7 @@ def design_plan(
     for node in project.site.nodes:
         change = report.voltage_change.get(node.name)
         worst = words.signed_share(change) if change else ""
-        labels.append(wordings(node.name, worst))
+        labels.append(wordings(node.name, "" if node.junction else worst))
         facts = [f"Worst voltage: {worst}"] if worst else []
         facts += [
             f"{charts.text(kind)}: {words.counted(at[node.name], 'unit')}"

@@ -101,7 +101,10 @@ def test_every_kind_of_plan_has_accounts_that_agree_with_its_own_costs(dashboard
     ) / economics.discount_rate
     assert own["network"].npv == pytest.approx(-cost - 0.2 * losses_kwh * years)
 
-    assert "NPV" not in money_of(runs["network"][0]).tiles().figures  # until it has a tariff
+    tiles = money_of(runs["network"][0]).tiles().figures
+    assert "NPV" not in tiles  # until it has a tariff
+    rise_per_kwh = (cost / years + 0.2 * losses_kwh) / 4_349_812  # the example's yearly load
+    assert float(tiles["Rise in price"].split()[0]) == pytest.approx(rise_per_kwh, rel=0.01)
     books = []
     for run, _ in runs.values():
         set_terms(
