@@ -37,6 +37,13 @@ _WEIGHTS = {"type": "weight", "objective": ALL}
 _CHART_HEIGHT = "max(400px, 100vh - 340px)"
 _TABS = {"designs": "All designs", "search": "The search"}
 _NO_ACCOUNTS = "No power plant fits your changes, so this design has no accounts."
+_EMPTY_STORES = (
+    "result-changed-point",
+    "result-brushed",
+    "result-settled",  # it changes once the design is drawn; see assets/explorer.js
+    "result-ringed",
+    "result-tab-shown",
+)
 _CHOICE = (
     Input("result-choice", "data"),
     Input(option_id(ALL), "value"),
@@ -62,12 +69,9 @@ def layout(
         "result-id": outcome.id,
         "result-front": _marked(outcome),
         "result-choice": {"index": result_header.chosen_index(outcome, design), "edits": []},
-        "result-changed-point": None,
-        "result-brushed": None,
-        "result-settled": None,  # it changes once the design is drawn; see assets/explorer.js
-        "result-ringed": None,
-        "result-tab-shown": None,
     }
+    # A store that is given None reports a change as it appears, so these are given nothing.
+    empty = [dcc.Store(id=key) for key in _EMPTY_STORES]
     labels = list((dict(view.tabs) | _TABS).items())
     labels[1:1] = [(finance_form.TAB, "Finance")] * view.has_accounts
     body = dcc.Loading(
@@ -90,7 +94,9 @@ def layout(
         ui.tabs(dict(labels), {}, tab, id="result-tabs"),
         html.Div([html.Div(body), *finance_form.place()], className="result-body"),
         ui.hint(outcome.inputs.credit),
-        html.Div([dcc.Store(id=key, data=data) for key, data in stores.items()], hidden=True),
+        html.Div(
+            [dcc.Store(id=key, data=data) for key, data in stores.items()] + empty, hidden=True
+        ),
     ]
 
 

@@ -206,13 +206,18 @@ def marked_front(
         plane.trace(nothing, marker=cross, name="Your change", showlegend=True),
     ]
     legend |= {"itemclick": False, "itemdoubleclick": False}
-    return plane.figure(
+    figure = plane.figure(
         traces,
         log and plane.allows_log(points),
         legend=legend,
         uirevision=f"{log}{x_key}{y_key}",
         meta={"axes": [x_key, y_key]},
+        # Each time that labels widen a margin, Plotly draws all the points again.
+        margin={"l": 90, "b": 56},
     )
+    if across.max() >= 1e6 and not log:  # more of such long labels would have to slant
+        figure["layout"]["xaxis"]["nticks"] = 4
+    return figure
 
 
 def parallel_coordinates(outcome: Outcome, keys: Sequence[str]) -> charts.Figure:
