@@ -65,7 +65,7 @@ def layout(
         f"in {words.duration(result.seconds)}."
     )
     found = "A design that was edited by hand." if result.algorithm == BY_HAND else found
-    stores = {
+    stores: dict[str, Any] = {
         "result-id": outcome.id,
         "result-front": _marked(outcome),
         "result-choice": {"index": result_header.chosen_index(outcome, design), "edits": []},
