@@ -111,11 +111,12 @@ def test_many_runs_from_four_browsers(browser, tmp_path):
                     until(lambda: len(home.runs.unfinished()) < MOST_UNFINISHED - 2)
         until(lambda: not home.runs.unfinished())
         assert refused and [run.status for run in runs()] == [Status.FINISHED] * RUNS
-        until(
-            lambda: (
+        deadline = time.monotonic() + 60
+        while any(now > then for now, then in zip(held(), before, strict=True)):
+            assert time.monotonic() < deadline, (held(), before)
+            # The page's first poll reaps the ended jobs, so it must not be cut short.
+            with planners[0].page.expect_response(
+                lambda reply: "run-poll" in (reply.request.post_data or "")
+            ):
                 planners[0].page.reload()
-                and all(now <= then for now, then in zip(held(), before, strict=True))
-            ),
-            60,
-        )
     assert problems == [] and (tmp_path / "errors.log").read_text() == ""

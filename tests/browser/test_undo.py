@@ -55,8 +55,9 @@ def test_keys_undo_a_paste_a_field_and_an_import_in_turn(planner):
 def test_undoing_a_refused_value_leaves_the_change_before_it(planner):
     planner.open(random_site(1), "site")
     planner.type_in(NODES, 1, "y_m", "77")
+    planner.saved(lambda p: p.site.nodes[1].y_m == 77)  # or the two may go as one change
     planner.type_in(NODES, 1, "x_m", "far")
-    planner.shows_state("Not saved")
+    planner.shows_state("Not saved: correct what is marked")
     planner.page.keyboard.press("ControlOrMeta+z")
     planner.misses("is not a number")
     planner.shows_state("Saved")
