@@ -1,7 +1,6 @@
-"""A network in figures and lists: its cables, generators, materials and weak points."""
+"""A network's design under Results and in the report: its figures, sentences and panels."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 
 import dash_mantine_components as dmc
@@ -16,10 +15,10 @@ from components.site.site_plan import base_map
 from components.studies.network import what_if_form
 from components.studies.network.ac_check import ac_panels
 from components.studies.network.drawing import design_plan, design_sketch
+from components.studies.network.lists import bill_of_materials, cable_list
 from components.widgets import ui, words
-from components.widgets.blocks import Note, Panel, Table, Tiles, adding_up, heading
+from components.widgets.blocks import Note, Panel, Table, Tiles, heading
 from engine.economics.finance import Accounts
-from engine.errors import isolated
 from engine.model.base import LONGEST_NAME, validated
 from engine.model.edits import with_value, with_values
 from engine.model.finance import Ledger
@@ -27,7 +26,7 @@ from engine.model.project import Project
 from engine.model.result import Design
 from engine.physics.geometry import drawing_positions_m
 from engine.storage.database import NotFoundError
-from engine.studies.network.analysis import Analyst, LineReport, Report
+from engine.studies.network.analysis import Analyst, Report
 from engine.studies.network.as_grid import grid_of
 from engine.studies.network.layout import Layout
 from engine.studies.network.lifetime import (
@@ -42,7 +41,6 @@ from engine.studies.network.what_if import Changes, changed_design
 from engine.studies.site_load import load_kw_of, paying_customers
 
 WHOLE_RANGE = "whole-range"
-_MOST_NAMED = 12
 _TABS = {
     "design": "Cables and generators",
     "materials": "Bill of materials",
@@ -269,8 +267,9 @@ class NetworkView(View):
             return ac_panels(self.project, design, self.analyst.linear_report(design))
         if tab == "materials":
             return [Panel("Bill of materials", [self.materials(choice)], 8, "design-materials")]
+        cables = cable_list(self.project, self.report(choice), self.currency, self.to_year)
         return [
-            Panel("Cables", self._cables(self.report(choice)), 9, "design-cables"),
+            Panel("Cables", cables, 9, "design-cables"),
             Panel("Generators", [self._generators(self.design(choice))], 3, "design-generators"),
         ]
 
@@ -330,76 +329,7 @@ class NetworkView(View):
             f"their peak loading, and nodes their worst voltage.{scaled}"
         )
 
-    def _cables(self, report: Report) -> list[Table | Note]:
-        whole = ",.0f"
-        columns = {
-            "From": None,
-            "To": None,
-            "Cable": None,
-            "Length, m": whole,
-            heading("Cost", self.currency): whole,
-            "Yearly losses, kWh": whole,
-            "Peak, A": whole,
-            "Loading": ".0%",
-            "Loses supply if it fails": None,
-        }
-        rows = [
-            [
-                line.line.start,
-                line.line.end,
-                line.cable.label + (", existing" if line.existing else ""),
-                line.length_m,
-                line.cost,
-                line.losses_kwh * self.to_year,
-                line.peak_a,
-                line.loading,
-                _some_names(line.cuts_off) or "No node",
-            ]
-            for line in report.lines
-        ]
-        used = {line.line.pair for line in report.lines}
-        idle = [
-            f"{isolated(c.start)} to {isolated(c.end)}"
-            for c in self.project.site.existing
-            if c.pair not in used
-        ]
-        notes = [Note(f"Existing cables that this design leaves switched off: {', '.join(idle)}.")]
-        loops = Note(
-            "The last column says only whether another path exists. It is not checked that this "
-            "path can carry the load."
-        )
-        has_loops = any(not line.cuts_off for line in report.lines)
-        return [Table(columns, rows, is_sortable=True), *notes * bool(idle), *[loops] * has_loops]
-
     def _generators(self, design: Design) -> Table | Note:
         if not any(design.units.values()):
             return Note("This site has no generators to place.")
         return units_table(design, [node.name for node in self.project.site.nodes])
-
-
-def _some_names(names: Sequence[str]) -> str:
-    is_cut = len(names) > _MOST_NAMED
-    return f"{words.names(names[:2])} and {len(names) - 2:,} more" if is_cut else words.names(names)
-
-
-def bill_of_materials(
-    lines: Sequence[LineReport], install_cost_per_m: float, off_road_extra_per_m: float = 0.0
-) -> list[tuple[str, float, float, float]]:
-    """Name, metres, price and cost. The costs add up to the rounded total."""
-    metres: dict[tuple[str, float], float] = defaultdict(float)
-    for line in sorted(lines, key=lambda line: (line.cable.material, line.cable.mm2)):
-        if not line.existing:
-            metres[line.cable.label, line.cable.price_per_m] += line.length_m
-    off_road_m = sum(line.off_road_m for line in lines if not line.existing)
-    metres["Trenching and laying", install_cost_per_m] = sum(metres.values()) - off_road_m
-    if off_road_m:
-        metres["Trenching and laying off the road", install_cost_per_m + off_road_extra_per_m] = (
-            off_road_m
-        )
-    if kept_m := sum(line.length_m for line in lines if line.existing):
-        metres["Existing cables, already paid for", 0.0] = kept_m
-    costs = adding_up([length_m * price for (_, price), length_m in metres.items()], 2)
-    return [
-        (name, metres[name, price], price, cost)
-        for (name, price), cost in zip(metres, costs, strict=True)
-    ]
