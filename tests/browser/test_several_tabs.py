@@ -91,6 +91,14 @@ def test_many_runs_from_four_browsers(browser, tmp_path):
                 server.net_connections()
             )
 
+        def has_let_go():
+            # The page's first poll reaps the ended jobs, so it must not be cut short.
+            with planners[0].page.expect_response(
+                lambda reply: "run-poll" in (reply.request.post_data or "")
+            ):
+                planners[0].page.reload()
+            return all(now <= then for now, then in zip(held(), before, strict=True))
+
         start(planners[0])  # the first starts a helper process of the standard library, which stays
         planners[0].explore_results()
         planners[0].go("Optimize")
@@ -111,12 +119,5 @@ def test_many_runs_from_four_browsers(browser, tmp_path):
                     until(lambda: len(home.runs.unfinished()) < MOST_UNFINISHED - 2)
         until(lambda: not home.runs.unfinished())
         assert refused and [run.status for run in runs()] == [Status.FINISHED] * RUNS
-        deadline = time.monotonic() + 60
-        while any(now > then for now, then in zip(held(), before, strict=True)):
-            assert time.monotonic() < deadline, (held(), before)
-            # The page's first poll reaps the ended jobs, so it must not be cut short.
-            with planners[0].page.expect_response(
-                lambda reply: "run-poll" in (reply.request.post_data or "")
-            ):
-                planners[0].page.reload()
+        until(has_let_go, 60)
     assert problems == [] and (tmp_path / "errors.log").read_text() == ""
